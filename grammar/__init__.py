@@ -1,0 +1,1 @@
+"""The Lark grammar and editor highlighting for `.red` files."""

@@ -1,0 +1,1 @@
+"""From text to `Model`: decoding, parsing, checking, and tables read from CSV."""

@@ -1,0 +1,37 @@
+"""Finds a model's text: a file, or one of the shipped models."""
+
+from dataclasses import replace
+from importlib import resources
+from pathlib import Path
+
+from ..model import Location, ModelError
+from ..model.diagnostics import did_you_mean
+from .source import Source, read_file
+
+
+def shipped_models() -> dict[str, Path]:
+    """The shipped models' files, by name."""
+    folder = Path(str(resources.files("redlang.models")))
+    return {path.stem: path for path in sorted(folder.glob("*.red"))}
+
+
+def _is_there(path: Path) -> bool:
+    try:
+        return path.exists() and not path.is_dir()
+    except OSError:
+        return True  # Reading it will say what is wrong.
+
+
+def find(name: str) -> tuple[Source, Path]:
+    """The text of the model called `name`, and the folder it lies in. A file comes before a shipped model."""
+    path = Path(name)
+    if _is_there(path):
+        return read_file(path), path.parent
+    shipped = shipped_models()
+    if name in shipped:
+        return replace(read_file(shipped[name]), file=name), shipped[name].parent
+    if path.is_dir():
+        raise ModelError(f"'{name}' is a folder, not a model", Location(name))
+    nearby = [str(other) for other in path.parent.glob("*.red")]
+    hint = did_you_mean(name, [*shipped, *nearby]) or "'redlang models' lists the shipped models"
+    raise ModelError(f"there is no file or shipped model named '{name}'", Location(name), hint)

@@ -1,0 +1,1 @@
+"""Services of the machine: files, the on-disk cache and the compiler."""

@@ -1,0 +1,44 @@
+"""Array types and the small array operations that kernels share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import inner
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+
+
+@inner
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    """`target[:] = source`, which numba takes seconds to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inner
+def same(left: np.ndarray, right: np.ndarray) -> bool:
+    """Whether two arrays of one length are equal."""
+    index = 0
+    while index < len(left) and left[index] == right[index]:
+        index += 1
+    return index == len(left)
+
+
+@inner
+def digest(values: np.ndarray) -> int:
+    """A non-negative hash of integers, for open-addressing tables."""
+    mixed = 0
+    for index in range(len(values)):
+        mixed = (mixed + values[index]) * -7046029254386353131
+        mixed ^= mixed >> 29
+    return mixed & 0x7FFFFFFFFFFFFFFF
+
+
+def grown(array: np.ndarray, length: int) -> np.ndarray:
+    """A copy of `array` padded with zeros to `length` rows."""
+    larger = np.zeros((length, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger
