@@ -1,0 +1,1 @@
+"""From `Problem` to `Result`: the backend contract, the registry, executors, scoring and verification."""

@@ -114,6 +114,12 @@ def outcome_probability(diagram: Diagram, works: Floats, fails: Floats, value: F
     return value[0]
 
 
+def system_odds(diagram: Diagram, works: Floats, fails: Floats) -> tuple[float, float]:
+    """The system's reliability and unreliability, each computed directly."""
+    value = np.empty(diagram.size + 2)
+    return outcome_probability(diagram, works, fails, value, False), outcome_probability(diagram, works, fails, value, True)
+
+
 @inner
 def differentiate(diagram: Diagram, works: Floats, fails: Floats, value: Floats, mass: Floats, slopes: Floats) -> None:
     """Set each component's Birnbaum importance, from the node values that `outcome_probability` left.

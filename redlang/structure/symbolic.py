@@ -9,8 +9,6 @@ import sympy
 
 from .products import Term
 
-FUNCTION_NAME = "unreliability"
-
 
 def symbol(place: int, failed: bool) -> Any:
     """The reliability, or the unreliability, of the component at `place`."""
@@ -27,10 +25,10 @@ def expression(terms: list[Term]) -> Any:
     return sympy.Add(*map(product, terms))
 
 
-def numba_source(failure_terms: list[Term]) -> str:
+def numba_source(failure_terms: list[Term], function: str = "unreliability") -> str:
     """A function of the arrays of component reliabilities and unreliabilities that gives the system's unreliability."""
     total = expression(failure_terms)
-    lines = [f"def {FUNCTION_NAME}(works, fails):"]
+    lines = [f"def {function}(works, fails):"]
     for name in sorted((entry.name for entry in total.free_symbols), key=lambda name: (int(name[1:]), name)):
         lines.append(f"    {name} = {'works' if name[0] == 'R' else 'fails'}[{int(name[1:]) - 1}]")
     lines += ["    total = 0.0", *(f"    total += {sympy.sstr(term)}" for term in sympy.Add.make_args(total))]

@@ -1,0 +1,80 @@
+"""Finds some design that keeps the limits, and from it one that meets the target."""
+
+import numpy as np
+
+from ..runtime import chance
+from ..runtime.arrays import Floats
+from ..runtime.intrinsics import is_raised
+from ..runtime.jit import inner, kernel
+from .walk import UP, Walk, all_steps, fits, gain, score, score_with_slopes, share, steps_from, take, would_fit
+
+_REPAIR_WORK = 3_000_000
+
+
+@inner
+def _violation(walk: Walk, loads: Floats) -> float:
+    total = 0.0
+    for limit in range(len(loads)):
+        total += min(1e30, max(0.0, loads[limit] - walk.limits.budget[limit]) / walk.limits.size[limit])
+    return total
+
+
+@kernel
+def repair(walk: Walk, sweeps: int) -> bool:
+    """Give each subsystem in turn the row that breaks the limits least, with a random kick when that stalls."""
+    first, size = walk.tables.first, len(walk.rows)
+    for _ in range(sweeps):
+        before, offset = _violation(walk, walk.loads), chance.below(walk.random, size)
+        for turn in range(size):
+            if fits(walk):
+                return True
+            subsystem = (offset + turn) % size
+            best, least = walk.rows[subsystem], _violation(walk, walk.loads)
+            for row in range(first[subsystem], first[subsystem + 1]):
+                would_fit(walk, row)
+                if (violation := _violation(walk, walk.trial_loads)) < least:
+                    best, least = row, violation
+            take(walk, best)
+        if is_raised(walk.stop):
+            break
+        if not fits(walk) and _violation(walk, walk.loads) >= before:
+            for _kick in range(1 + chance.below(walk.random, min(size, 3))):
+                take(walk, chance.below(walk.random, first[size]))
+    return fits(walk)
+
+
+@kernel
+def _revive(walk: Walk) -> None:
+    """Give dead subsystems units while they fit. Until a whole path is there, no single unit shows a gain."""
+    for subsystem in range(len(walk.rows)):
+        if walk.works[subsystem] == 0.0:
+            best, least = np.int64(-1), np.inf
+            for row in walk.steps[: steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, np.int64(0))]:
+                if would_fit(walk, row) and share(walk, UP) < least:
+                    best, least = row, share(walk, UP)
+            if best >= 0 and take(walk, best) and score(walk) < 1.0:
+                return
+
+
+def make_fit(walk: Walk) -> bool:
+    """Bring the walk to a design that keeps the limits and, if it can, has a chance of working."""
+    fitting = bool((walk.loads <= walk.limits.budget).all())
+    if not fitting and not repair(walk, max(20, min(2000, _REPAIR_WORK // len(walk.tables.fails)))):
+        return False
+    if not walk.works.all() and not walk.evaluator.diagram.survives(walk.works == 0):
+        _revive(walk)
+    return True
+
+
+@kernel
+def climb_to(walk: Walk, target: float) -> bool:
+    """Take the steps that fit with the most gain for their share of the limits, until the target is met."""
+    while score_with_slopes(walk) > target:
+        chosen, best = np.int64(-1), 0.0
+        for row in walk.steps[: all_steps(walk, UP, walk.steps)]:
+            if would_fit(walk, row) and (merit := gain(walk, row) / (share(walk, UP) + 1e-12)) > best:
+                chosen, best = row, merit
+        if chosen < 0 or is_raised(walk.stop):
+            return False
+        take(walk, chosen)
+    return True

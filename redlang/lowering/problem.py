@@ -1,0 +1,186 @@
+"""The one problem form that every backend sees: pick a row of each subsystem's table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model import Design, Filling, Model
+from ..runtime.arrays import Flags, Floats, Ints
+from ..runtime.jit import kernel
+from ..structure.build import diagram_of
+from ..structure.diagram import Diagram, outcome_probability, system_odds
+from .amounts import Scale
+from .evaluators import Evaluator, EvaluatorKind, evaluator_for
+from .fillings import Table
+from .limits import Limits, least_loads, new_stack
+from .probabilities import filling_odds, mission_times
+from .quantities import Quantities
+
+Rows = Sequence[int] | Ints
+
+# A target met exactly in fractions can be missed by this much in floating point.
+TARGET_TOLERANCE = 1e-12
+
+
+class Tables(NamedTuple):
+    """All subsystems' tables, end to end: subsystem `i` owns rows `first[i]` to `first[i + 1] - 1`.
+
+    Within a subsystem, rows run from the least reliable to the most. `use[row, column]` holds whole numbers.
+    `is_ladder[i]` says that the subsystem's rows are simply its unit counts in order.
+    """
+
+    first: Ints
+    owner: Ints
+    works: Floats
+    fails: Floats
+    units: Ints
+    use: Floats
+    is_ladder: Flags
+
+
+@kernel
+def _loads(limits: Limits, totals: Floats, stack: Floats, loads: Floats) -> bool:
+    return least_loads(limits, totals, totals, stack, loads)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A model lowered to numbers. A design is one row number for each subsystem, in the order they are declared."""
+
+    model: Model
+    tables: Tables
+    limits: Limits
+    target: float
+    """The greatest unreliability allowed; infinite if the model has no target."""
+
+    scales: Sequence[Scale]
+    quantities: Quantities
+    fillings: Sequence[Table]
+    contradiction: str | None = None
+    """Why no design can exist, if that is plain without a search."""
+
+    ceiling: Fraction | None = None
+    """If set, the tables are only known to hold the designs that cost at most this."""
+
+    memo: dict[Any, Any] = field(default_factory=dict)
+    """Work that stays valid when budgets shrink; shared with the problems that `with_budget` makes."""
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.model.title!r}: {self.size} subsystems, {len(self.tables.fails)} rows>"
+
+    @property
+    def size(self) -> int:
+        """The number of subsystems."""
+        return len(self.fillings)
+
+    @property
+    def cost_column(self) -> int | None:
+        """The column to minimise, or None if the objective is reliability."""
+        return None if self.model.minimize is None else self.limits.linear - 1
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        """The structure's decision diagram."""
+        return diagram_of(self.model)
+
+    def evaluator(self, kind: EvaluatorKind = "auto") -> Evaluator:
+        """An evaluator for one thread's kernels."""
+        return evaluator_for(self.model, kind)
+
+    def rows_of(self, subsystem: int) -> range:
+        """The rows that a subsystem can take, from the least reliable to the most."""
+        return range(self.tables.first[subsystem], self.tables.first[subsystem + 1])
+
+    @cached_property
+    def _smallest(self) -> Ints:
+        tables, linear = self.tables, self.limits.linear
+        share = np.maximum(tables.use[:, :linear], 0.0) @ (1 / self.limits.size[:linear])
+        return np.lexsort((tables.fails, share, tables.units, tables.owner))[tables.first[:-1]]
+
+    def smallest(self) -> Ints:
+        """The design with the fewest units and, among those, the least use of the budgets. It may break a limit."""
+        return self._smallest.copy()
+
+    def unreliability(self, rows: Rows) -> float:
+        """The system's unreliability with this design."""
+        picked, value = np.asarray(rows), np.empty(self.diagram.size + 2)
+        return outcome_probability(self.diagram, self.tables.works[picked], self.tables.fails[picked], value, True)
+
+    def odds(self, rows: Rows) -> tuple[float, float]:
+        """The system's reliability and unreliability with this design."""
+        picked = np.asarray(rows)
+        return system_odds(self.diagram, self.tables.works[picked], self.tables.fails[picked])
+
+    def loads(self, rows: Rows) -> Floats:
+        """The design's load on each limit, to be compared with `limits.budget`."""
+        loads = self.tables.use[np.asarray(rows)].sum(axis=0)
+        if self.limits.code is not None:
+            totals, loads = loads, np.empty(len(self.limits.budget))
+            _loads(self.limits, totals, new_stack(self.limits), loads)
+        return loads
+
+    def fits(self, rows: Rows) -> bool:
+        """Whether the design keeps every limit on resources and units."""
+        return bool((self.loads(rows) <= self.limits.budget).all())
+
+    def is_feasible(self, rows: Rows) -> bool:
+        """Whether the design fits and meets the target, if there is one."""
+        return self.fits(rows) and (self.target >= 1 or self.unreliability(rows) <= self.target)
+
+    def stored_cost(self, rows: Rows) -> float:
+        """The design's total in the cost column; 0 if the objective is reliability."""
+        return 0.0 if self.cost_column is None else float(self.tables.use[np.asarray(rows), self.cost_column].sum())
+
+    def objective(self, rows: Rows) -> tuple[float, float]:
+        """What to minimise: the cost if the model asks for it, then the unreliability."""
+        return self.stored_cost(rows), self.unreliability(rows)
+
+    def true_cost(self, stored: float) -> float:
+        """A total of the cost column in the model's own units, as a bound is reported."""
+        assert self.cost_column is not None
+        return float(Fraction(stored) / self.scales[self.cost_column].factor)
+
+    def with_budget(self, limit: int, budget: float) -> "Problem":
+        """The same tables under a smaller budget for one limit."""
+        budgets, sizes = self.limits.budget.copy(), self.limits.size.copy()
+        if budget < budgets[limit]:
+            budgets[limit], sizes[limit] = budget, abs(budget) or sizes[limit]
+        return replace(self, limits=self.limits._replace(budget=budgets, size=sizes))
+
+    def within_ceiling(self) -> "Problem":
+        """The problem without the designs that cost more than `ceiling`, which cannot be the cheapest."""
+        if self.ceiling is None or self.cost_column is None:
+            return self
+        return self.with_budget(self.cost_column, self.scales[self.cost_column].budget(self.ceiling))
+
+    def with_margin(self) -> "Problem":
+        """The problem without the designs that keep a limit, or meet the target, only within rounding."""
+        linear = self.limits.linear
+        margins = [2 * scale.error for scale in self.scales[:linear]] + [*(1e-11 * self.limits.size[linear:])]
+        limits = self.limits._replace(budget=self.limits.budget - margins)
+        return replace(self, limits=limits, target=self.target * (1 - 4 * TARGET_TOLERANCE))
+
+    def design(self, rows: Rows) -> Design:
+        """What the rows hold."""
+        return tuple(table.filling(row - first) for table, row, first in zip(self.fillings, rows, self.tables.first))
+
+    def _nearest_row(self, place: int, filling: Filling) -> int:
+        table, component = self.fillings[place], self.model.components[place]
+        same = (table.counts == filling.counts).all(axis=1) & (table.cold == filling.cold)
+        if same.any():
+            return int(same.argmax())
+        fails = filling_odds(component, filling, mission_times(self.model.mission)).fails[0]
+        excess = np.zeros(len(table.fails))
+        for column, usage in enumerate(self.quantities.usages[place]):
+            amount = float(usage.at(filling) * self.scales[column].factor)
+            over = table.use[:, column] - amount
+            excess += (np.maximum(over, 0) if column < self.limits.linear else abs(over)) / (abs(amount) + 1)
+        return int(np.lexsort((-table.fails, table.fails > fails * (1 + 1e-12), excess > 1e-12))[0])
+
+    def rows_for(self, design: Design) -> Ints:
+        """The rows of a design. A filling that was dropped from its table gives way to one that is as good."""
+        return self.tables.first[:-1] + [self._nearest_row(place, filling) for place, filling in enumerate(design)]
