@@ -58,7 +58,8 @@ def _anneal(walk: Walk, schedule: _Schedule, best: Ints, log: MoveLog) -> None:
                 if is_raised(walk.stop):
                     return
                 move = chance.below(walk.random, schedule.kinds)
-                if (trial := _try_move(walk, subsystem, move, value, temperature)) >= 0:
+                trial = _try_move(walk, subsystem, move, value, temperature)
+                if trial >= 0:
                     value = trial
                     note(log, move, walk.rows)
                     if value * TIE < best_value:

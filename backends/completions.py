@@ -29,7 +29,9 @@ def completions_of(first: Ints, use: Floats, limits: Limits) -> Completions:
         return np.ascontiguousarray(each[::-1].cumsum(axis=0)[::-1])
 
     low, high, loads = np.empty(use.shape[1]), np.empty(use.shape[1]), np.empty(len(limits.budget))
-    return Completions(limits, from_each_onwards(np.minimum), from_each_onwards(np.maximum), low, high, loads, new_stack(limits))
+    return Completions(
+        limits, from_each_onwards(np.minimum), from_each_onwards(np.maximum), low, high, loads, new_stack(limits)
+    )
 
 
 @inner

@@ -78,7 +78,13 @@ def _prefixes(problem: Problem, wanted: float) -> Ints:
 
 @kernel
 def _search(
-    tables: Tables, completions: Completions, evaluator: Evaluator, scratch: _Scratch, prefix: Ints, goal: Floats, stop: Ints
+    tables: Tables,
+    completions: Completions,
+    evaluator: Evaluator,
+    scratch: _Scratch,
+    prefix: Ints,
+    goal: Floats,
+    stop: Ints,
 ) -> int:
     """Score every completion of `prefix`, and return how many there were.
 
@@ -123,7 +129,9 @@ def _padded(length: int, kind: type) -> np.ndarray:
 def _search_all(problem: Problem, run: Run, prefixes: Ints, stop: Stop) -> _Found:
     tables, size, columns = problem.tables, problem.size, problem.tables.use.shape[1]
     totals = _padded((size + 1) * columns, np.float64).reshape(size + 1, columns)
-    scratch = _Scratch(_padded(size, np.int64), _padded(size, np.float64), _padded(size, np.float64), totals, problem.smallest())
+    scratch = _Scratch(
+        _padded(size, np.int64), _padded(size, np.float64), _padded(size, np.float64), totals, problem.smallest()
+    )
     completions = completions_of(tables.first, tables.use, problem.limits)
     evaluator = problem.evaluator(run.settings.options["evaluator"])
     goal = np.array([-1 if problem.cost_column is None else problem.cost_column, problem.target, math.inf, math.inf])
@@ -136,7 +144,12 @@ class Enumeration(Backend):
 
     summary = "Scores every design that keeps the limits; for small models"
     options = (
-        Option("max_designs", None, "refuse more designs than this (default: a few minutes' worth)", parse=number_between(1)),
+        Option(
+            "max_designs",
+            None,
+            "refuse more designs than this (default: a few minutes' worth)",
+            parse=number_between(1),
+        ),
         EVALUATOR,
     )
     proves = True
@@ -165,7 +178,9 @@ class Enumeration(Backend):
         shares = np.array_split(prefixes, max(1, min(tasks, len(prefixes))))
         answers: dict[int, _Found] = {}
         leader, scored = (math.inf, math.inf), 0
-        for index, found in run.workers.each(lambda share, stop: _search_all(within, run, share, stop), shares, run.stop):
+        for index, found in run.workers.each(
+            lambda share, stop: _search_all(within, run, share, stop), shares, run.stop
+        ):
             answers[index], scored = found, scored + found.scored
             if found[:2] < leader:
                 leader = found[:2]

@@ -29,7 +29,9 @@ def _largest_unit_use(problem: Problem) -> Floats:
     fitted = np.where(tables.units > 0, tables.units, np.iinfo(np.int64).max)
     first_units = (fitted == np.minimum.reduceat(fitted, tables.first[:-1])[tables.owner]) & (tables.units > 0)
     largest = np.zeros(len(problem.limits.budget))
-    largest[:linear] = (abs(tables.use[first_units, :linear]) / tables.units[first_units, None]).max(axis=0, initial=0.0)
+    largest[:linear] = (abs(tables.use[first_units, :linear]) / tables.units[first_units, None]).max(
+        axis=0, initial=0.0
+    )
     smallest = problem.smallest()
     for subsystem in range(problem.size if len(largest) > linear else 0):
         rows = smallest.copy()
@@ -51,19 +53,25 @@ class ExcursionAlgorithm(Heuristic):
     options = (
         Option("region", "infeasible", "where excursions go", tuple(_REGIONS)),
         Option("criterion", "sum", "how a move's shares of the limits combine", ("sum", "product")),
-        Option("band", None, "how far excursions go, as a share of each limit (default: two units)", parse=_band_option),
+        Option(
+            "band", None, "how far excursions go, as a share of each limit (default: two units)", parse=_band_option
+        ),
         START,
         ALPHA,
         EVALUATOR,
     )
     takes_start = True
     multi_start = True
+    # One search often ends short of the optimum: on the paper's own examples, from 9 starts of 20.
+    default_starts = 20
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         """Search in tables that go on past the limits, so that no move is missed for want of a row."""
         factors = [scale.factor for scale in problem.scales[: problem.limits.linear]]
         band = _band(problem, run.settings.options["band"])
-        wide = with_headroom(problem, [float(Fraction(width) / factor) for width, factor in zip(band, factors + [1] * len(band))])
+        wide = with_headroom(
+            problem, [float(Fraction(width) / factor) for width, factor in zip(band, factors + [1] * len(band))]
+        )
 
         def narrowed(outcome: Outcome) -> Outcome:
             rows = None if outcome.rows is None else problem.rows_for(wide.design(outcome.rows))
@@ -71,7 +79,9 @@ class ExcursionAlgorithm(Heuristic):
 
         start = None if run.settings.start is None else wide.rows_for(problem.design(run.settings.start))
         settings = replace(run.settings, start=start)
-        return narrowed(super().solve(wide, replace(run, settings=settings, report=lambda found: run.report(narrowed(found)))))
+        return narrowed(
+            super().solve(wide, replace(run, settings=settings, report=lambda found: run.report(narrowed(found))))
+        )
 
     def maximise(self, problem: Problem, start: Ints | None, attempt: Attempt) -> Ints | None:
         """Search each region asked for in turn, until none improves on the last."""

@@ -4,7 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redlang.lowering.walk import DOWN, UP, Walk, all_steps, fits, gain, go_to, score_with_slopes, share, take, would_fit
+from redlang.lowering.walk import (
+    DOWN,
+    UP,
+    Walk,
+    all_steps,
+    fits,
+    gain,
+    go_to,
+    score_with_slopes,
+    share,
+    take,
+    would_fit,
+)
 from redlang.runtime.arrays import Floats, Ints, copy, digest
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel

@@ -12,7 +12,9 @@ from redlang.solving.trace import Trace
 from .construction import descend, greedy_start, random_start
 from .move_log import new_log
 
-EVALUATOR = Option("evaluator", "auto", "the generated formula, or the decision diagram", ("auto", "formula", "diagram"))
+EVALUATOR = Option(
+    "evaluator", "auto", "the generated formula, or the decision diagram", ("auto", "formula", "diagram")
+)
 ALPHA = Option("alpha", 0.5, "the greedy rule's weight on a subsystem's own room", parse=number_between(0, 1))
 START = Option("start", "greedy", "the first start; further starts are random", ("greedy", "random"))
 

@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from redlang.lowering.walk import DOWN, UP, Walk, all_steps, gain, go_to, replaced_by, score, score_with_slopes, take, would_fit
+from redlang.lowering.walk import (
+    DOWN,
+    UP,
+    Walk,
+    all_steps,
+    gain,
+    go_to,
+    replaced_by,
+    score,
+    score_with_slopes,
+    take,
+    would_fit,
+)
 from redlang.plugin import Problem
 from redlang.runtime.arrays import Ints, copy
 from redlang.runtime.intrinsics import is_raised
@@ -25,7 +37,8 @@ def _finish_with_add(walk: Walk, move: int, best: Ints, best_value: float, best_
         if here - gain(walk, row) < best_value + 1e-14 * here and would_fit(walk, row):
             old = replaced_by(walk, row)
             take(walk, row)
-            if (value := score(walk)) * TIE < best_value:
+            value = score(walk)
+            if value * TIE < best_value:
                 best_value, best_move = value, move
                 copy(walk.rows, best)
             take(walk, old)

@@ -33,11 +33,16 @@ def _best_path(walk: Walk, starts: Ints, members: Ints, dropped: Flags) -> int:
 
 @kernel
 def _build(walk: Walk, starts: Ints, members: Ints, dropped: Flags, log: MoveLog) -> None:
-    while not is_raised(walk.stop) and (path := _best_path(walk, starts, members, dropped)) >= 0:
+    while not is_raised(walk.stop):
+        path = _best_path(walk, starts, members, dropped)
+        if path < 0:
+            return
         walk.evaluations[0] += 1
         chosen, best = np.int64(-1), -1.0
         for subsystem in members[starts[path] : starts[path + 1]]:
-            count = 0 if dropped[subsystem] else steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, np.int64(0))
+            count = (
+                0 if dropped[subsystem] else steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, np.int64(0))
+            )
             dropped[subsystem] = True
             for row in walk.steps[:count]:
                 if would_fit(walk, row):

@@ -45,7 +45,9 @@ def loads(text: str, params: Mapping[str, Any] | None = None) -> Model:
 
 def _checked(model: object) -> Model:
     if not isinstance(model, Model):
-        raise ModelError(f"expected a model, not {type(model).__name__}", hint="read one with redlang.load or redlang.loads")
+        raise ModelError(
+            f"expected a model, not {type(model).__name__}", hint="read one with redlang.load or redlang.loads"
+        )
     return model
 
 
@@ -67,7 +69,7 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     start: Any = None,
-    starts: int = 1,
+    starts: int | None = None,
     workers: int = 2,
     options: Mapping[str, Any] | None = None,
     trace: bool = False,

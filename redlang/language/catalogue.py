@@ -46,12 +46,16 @@ def _column(sheet: Sheet, place: int, wanted: Collection[str], findings: Finding
         return None
     if not key:
         if sheet.delimiter == "," and place and all(map(is_quantity, cells)):
-            raise ModelError("this cell has no heading", cells[0].at, "a comma inside a number (1,000) splits it in two")
+            raise ModelError(
+                "this cell has no heading", cells[0].at, "a comma inside a number (1,000) splits it in two"
+            )
         return None
     counter = syntax.Name(heading.at, "n") if note == "n" else None
     for builtin in BUILTIN_FIELDS:
         if key.replace("_", "") == builtin.replace("_", ""):
-            return _Column(place, syntax.Name(heading.at, builtin), counter, "" if counter else _unit(note, heading, key))
+            return _Column(
+                place, syntax.Name(heading.at, builtin), counter, "" if counter else _unit(note, heading, key)
+            )
     used = [name for name in wanted if name == parts[1]] or [name for name in wanted if folded(name) == key]
     if not used and not counter and not all(map(is_quantity, cells)):
         if guess := did_you_mean(key, BUILTIN_FIELDS):
@@ -108,7 +112,9 @@ def read_catalogue(source: Source, wanted: Collection[str], findings: Findings) 
             component = components.setdefault(owner.text, syntax.Component(owner.at, _name(owner), [], []))
             if option and option.text:
                 component.options.append(syntax.OptionEntry(_name(option), fields))
-                written.setdefault(owner.text, []).append({column.name.text: row[column.place].text for column in filled})
+                written.setdefault(owner.text, []).append(
+                    {column.name.text: row[column.place].text for column in filled}
+                )
             elif (first := plain_rows.setdefault(owner.text, owner)) is not owner:
                 hint = "name alternatives in an 'option' column"
                 raise ModelError(f"'{owner.text}' already has a row, on line {first.at.line}", owner.at, hint)

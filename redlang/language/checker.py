@@ -92,7 +92,11 @@ class _Checker:
                     owner = f"option '{option.name}' of" if option.name else "component"
                     spare = [name for name in (*option.per_unit, *option.formulas) if name not in used]
                     typos = [name for name in spare if did_you_mean(name, [resource])]
-                    hint = f"it has '{typos[0]}'; did you mean '{resource}'?" if typos else f"write {resource} = 0 for none"
+                    hint = (
+                        f"it has '{typos[0]}'; did you mean '{resource}'?"
+                        if typos
+                        else f"write {resource} = 0 for none"
+                    )
                     message = f"{owner} '{component.name}' does not state '{resource}', which line {use.at.line} uses"
                     self.findings.error(message, component.location, hint)
 

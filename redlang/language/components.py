@@ -39,7 +39,9 @@ def _indexed(fields: list[syntax.Field]) -> dict[str, syntax.Field]:
 
 def _formulas(fields: Fields, scope: Scope) -> dict[str, Expression]:
     def formula(counter: str, value: syntax.Node) -> Expression:
-        local = Locals(lambda node: COUNT if isinstance(node, syntax.Name) and node.text == counter else None, [counter])
+        local = Locals(
+            lambda node: COUNT if isinstance(node, syntax.Name) and node.text == counter else None, [counter]
+        )
         return scope.value(value, local).expression
 
     return {name: formula(field.counter.text, field.value) for name, field in fields.items() if field.counter}
@@ -73,7 +75,9 @@ def _check_combination(option: Option, fields: Fields, setting: Setting) -> None
         message = f"strategy = {option.strategy} needs a life, not a probability: cold spares age only once in use"
         raise ModelError(message, fields["strategy"].value.at, "state mtbf, failure_rate or lifetime, and a mission")
     if standby and option.beta:
-        message = f"beta is common cause among active units, and has no defined meaning with strategy = {option.strategy}"
+        message = (
+            f"beta is common cause among active units, and has no defined meaning with strategy = {option.strategy}"
+        )
         raise ModelError(message, fields["beta"].name.at)
     if not standby and option.switch != 1:
         message = "switch is for cold standby, but these units are active"
@@ -130,7 +134,9 @@ def with_range(component: Component, statement: syntax.Redundancy, units: tuple[
     """The component as `statement` lets it be filled."""
     mixed = statement.mixed and len(component.options) > 1
     if mixed and any(option.strategy != "active" for option in component.options):
-        message = f"'{component.name}' cannot be both mixed and in cold standby: the order of unlike spares is not defined"
+        message = (
+            f"'{component.name}' cannot be both mixed and in cold standby: the order of unlike spares is not defined"
+        )
         raise ModelError(message, statement.at, "leave out 'mixed', or use strategy = active")
     if mixed and len({option.need for option in component.options}) > 1:
         raise ModelError(f"'{component.name}' cannot be mixed, because its options differ in need", statement.at)

@@ -52,7 +52,11 @@ class _BlockReader:
                 raise AlreadyReportedError
             return self.components.place(node, self.blocks)
         if not isinstance(node, syntax.Call):
-            hint = f'a name made of digits goes in double quotes: "{node.text}"' if isinstance(node, syntax.Numeral) else ""
+            hint = (
+                f'a name made of digits goes in double quotes: "{node.text}"'
+                if isinstance(node, syntax.Numeral)
+                else ""
+            )
             raise ModelError("expected a component, a block, series(...), parallel(...) or atleast(...)", node.at, hint)
         kind = node.function.builtin
         if kind not in _GATES:
@@ -119,7 +123,9 @@ def read_structure(
         first, last = list(blocks.values())[0], list(blocks)[-1]
         raise ModelError("there are blocks but no 'system' statement", first.at, f"add one, such as 'system {last}'")
     if not forms:
-        raise ModelError("the model has no structure", whole, "say when the system works, with path, cut, system or network")
+        raise ModelError(
+            "the model has no structure", whole, "say when the system works, with path, cut, system or network"
+        )
     form = forms[0]
     for other in forms:
         if other.keyword != form.keyword:

@@ -104,6 +104,8 @@ class GoalReader:
                 raise AlreadyReportedError
             raise unknown("objective" if statement.maximize else "resource", name, [*self._resources, *_MEASURES])
         if statement.maximize:
-            raise ModelError("only reliability or availability can be maximised", name.at, f"write 'minimize {name.text}'")
+            raise ModelError(
+                "only reliability or availability can be maximised", name.at, f"write 'minimize {name.text}'"
+            )
         self.used.setdefault(name.text, name)
         return name.text

@@ -38,7 +38,9 @@ def _warn_of_sets(structure: Paths | Cuts, statements: list[syntax.Statement], f
     listed = [statement for statement in statements if isinstance(statement, syntax.MemberSet)]
     for place, inside in _non_minimal(structure.sets).items():
         kind = listed[place].keyword
-        message = f"this {kind} is not minimal: it holds the {kind} on line {listed[inside].at.line}, so it adds nothing"
+        message = (
+            f"this {kind} is not minimal: it holds the {kind} on line {listed[inside].at.line}, so it adds nothing"
+        )
         findings.warn(message, listed[place].at)
 
 

@@ -95,7 +95,9 @@ def read_life(fields: Mapping[str, syntax.Field], owner: syntax.Name, label: str
     if kind.endswith("ility"):
         return _stated_chance(field, setting)
     if setting.measure == "availability":
-        raise ModelError(f"{label} has {kind} but no mttr, so it has no availability", field.name.at, "state mtbf and mttr")
+        raise ModelError(
+            f"{label} has {kind} but no mttr, so it has no availability", field.name.at, "state mtbf and mttr"
+        )
     if not setting.has_mission:
         raise ModelError(f"{kind} needs a mission time", field.name.at, "add a statement such as 'mission 1000 h'")
     if kind == "lifetime":

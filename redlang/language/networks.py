@@ -57,7 +57,12 @@ def read_network(statement: syntax.Network, places: Mapping[str, int], findings:
     for name in [name for name, degree in degrees.items() if degree == 1][:20]:
         findings.warn(f"node '{name}' is a dead end", first_use[name].at, did_you_mean(name, nodes))
     links = tuple(
-        Link(nodes[link.tail.text], nodes[link.head.text], link.component and places.get(link.component.text), link.two_way)
+        Link(
+            nodes[link.tail.text],
+            nodes[link.head.text],
+            link.component and places.get(link.component.text),
+            link.two_way,
+        )
         for link in statement.links
     )
     return Network(tuple(nodes), tuple(map(places.get, nodes)), links, tuple(nodes[name.text] for name in terminals))

@@ -133,7 +133,9 @@ class Scope:
         last = node.operands[-1] if isinstance(node, syntax.Apply) else None
         name = last.operands[0] if isinstance(last, syntax.Apply) and last.operator == "inv" else None
         if isinstance(name, syntax.Name) and name.builtin in HOURS and name.text in self.declared:
-            raise ModelError(f"'/{name.text}' could be the unit or the param '{name.text}'", name.at, "rename the param")
+            raise ModelError(
+                f"'/{name.text}' could be the unit or the param '{name.text}'", name.at, "rename the param"
+            )
 
     def whole(self, node: syntax.Node, what: str, fewest: int, most: int) -> int:
         """The value of an expression that must be a whole number in a range."""

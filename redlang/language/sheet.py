@@ -49,7 +49,10 @@ def _records(source: Source, delimiter: str, first_line: int) -> Iterator[list[C
                 column = max(column, line.find(text, column))
                 cells.append(Cell(_trimmed(text), source.location(number, column + 1, max(1, len(text)))))
                 column = min(column + len(text) + 1, len(line))
-            if reader.line_num > number - first_line and sum(part.count('"') for part in source.lines[number - 1 :]) % 2:
+            if (
+                reader.line_num > number - first_line
+                and sum(part.count('"') for part in source.lines[number - 1 :]) % 2
+            ):
                 raise csv.Error("a quote opened on this line is never closed")
             yield cells
             number = first_line + reader.line_num + 1

@@ -75,7 +75,9 @@ def _hint(found: str, expected: str, previous: Token | None) -> str:
         if found[0].isdigit():
             return "write a number without spaces in it"
         if found.isalpha():
-            units = "the units are s, min, h, d, y and FIT" + ("; entries are separated by commas" * ("'}'" in expected))
+            units = "the units are s, min, h, d, y and FIT" + (
+                "; entries are separated by commas" * ("'}'" in expected)
+            )
             return did_you_mean(found, ["mixed"]) or units
     if previous is not None and previous.type == "NAME" and found.isalnum() and "','" in expected:
         return "separate names with commas, and put a name that holds spaces in double quotes"
@@ -106,4 +108,6 @@ def explain(error: UnexpectedInput, source: Source, tokens: list[Token]) -> Diag
     if not found:
         end = (before[-1].end_pos or 0) if before else offset
         return Diagnostic(f"expected {expected}, but the line ends", source.location_at(end))
-    return Diagnostic(f"expected {expected}, not '{found}'", place, _hint(found, expected, before[-1] if before else None))
+    return Diagnostic(
+        f"expected {expected}, not '{found}'", place, _hint(found, expected, before[-1] if before else None)
+    )

@@ -43,7 +43,9 @@ def unmeetable_budget(problem: Problem) -> str | None:
     """Which budget no choice of rows can keep, if there is one."""
     tables, linear = problem.tables, problem.limits.linear
     least = np.minimum.reduceat(tables.use[:, :linear], tables.first[:-1]).sum(axis=0)
-    broken = [budget for budget, over in zip(problem.quantities.budgets, least > problem.limits.budget[:linear]) if over]
+    broken = [
+        budget for budget, over in zip(problem.quantities.budgets, least > problem.limits.budget[:linear]) if over
+    ]
     names = list(dict.fromkeys(f"'{budget.constraint.name}'" for budget in broken if budget.constraint))
     if not names:
         return None

@@ -81,15 +81,21 @@ def _mixed(component: Component, counts: Sequence[range], amounts: Amounts, time
         held[:, place] = new
         alive = together(alive[old], survivors(option, times, len(added) - 1)[0, new])
         if len(units) > _PRUNE_PAST and place < len(counts) - 1:
-            keys = np.column_stack([alive[:, -2::-1].cumsum(axis=1)[:, -1], alive[:, :-2].cumsum(axis=1), use[:, :budgets]])
-            matched = np.column_stack([units if amounts.by_total.any() else np.minimum(units, fewest), use[:, budgets:]])
+            keys = np.column_stack(
+                [alive[:, -2::-1].cumsum(axis=1)[:, -1], alive[:, :-2].cumsum(axis=1), use[:, :budgets]]
+            )
+            matched = np.column_stack(
+                [units if amounts.by_total.any() else np.minimum(units, fewest), use[:, budgets:]]
+            )
             kept = undominated(np.column_stack([keys, units]) if total_matters else keys, matched)
             held, units, use, alive = held[kept], units[kept], use[kept], alive[kept]
     table = Table(held, np.zeros(len(units), np.bool_), *odds_of(alive), use + amounts.by_total[units])
     return table.take(units >= fewest)
 
 
-def table_of(component: Component, counts: Sequence[range], amounts: Amounts, room: Floats, mission: float | None) -> Table:
+def table_of(
+    component: Component, counts: Sequence[range], amounts: Amounts, room: Floats, mission: float | None
+) -> Table:
     """The component's table, given the counts allowed for each option and the `room` left for it in each budget.
 
     A row is dropped only for one that is as reliable, takes no more of any budget, and is equal in every column that

@@ -32,7 +32,8 @@ def repair(walk: Walk, sweeps: int) -> bool:
             best, least = walk.rows[subsystem], _violation(walk, walk.loads)
             for row in range(first[subsystem], first[subsystem + 1]):
                 would_fit(walk, row)
-                if (violation := _violation(walk, walk.trial_loads)) < least:
+                violation = _violation(walk, walk.trial_loads)
+                if violation < least:
                     best, least = row, violation
             take(walk, best)
         if is_raised(walk.stop):
@@ -72,7 +73,8 @@ def climb_to(walk: Walk, target: float) -> bool:
     while score_with_slopes(walk) > target:
         chosen, best = np.int64(-1), 0.0
         for row in walk.steps[: all_steps(walk, UP, walk.steps)]:
-            if would_fit(walk, row) and (merit := gain(walk, row) / (share(walk, UP) + 1e-12)) > best:
+            merit = gain(walk, row) / (share(walk, UP) + 1e-12) if would_fit(walk, row) else 0.0
+            if merit > best:
                 chosen, best = row, merit
         if chosen < 0 or is_raised(walk.stop):
             return False

@@ -81,7 +81,9 @@ def _run_code(code: Floats | None, low: Floats, high: Floats, settled: bool, sta
         else:
             other = top
             top -= operator < intervals.NEG
-            least, most = intervals.apply(operator, stack[top, 0], stack[top, 1], stack[other, 0], stack[other, 1], settled)
+            least, most = intervals.apply(
+                operator, stack[top, 0], stack[top, 1], stack[other, 0], stack[other, 1], settled
+            )
         stack[top, 0], stack[top, 1] = least, most
 
 

@@ -67,8 +67,12 @@ def lower(model: Model, stop: Ints | None = None) -> Problem:
         ranges = Ranges(model, quantities)
         ranges.close(stated_limits(quantities))
         if ranges.open_places():
-            problem = _closed_by_cost(model, quantities, ranges, bool(unreachable), np.zeros(1, np.int64) if stop is None else stop)
-            return replace(problem, contradiction=unreachable or (problem.ceiling is None and unmeetable_budget(problem)) or None)
+            problem = _closed_by_cost(
+                model, quantities, ranges, bool(unreachable), np.zeros(1, np.int64) if stop is None else stop
+            )
+            return replace(
+                problem, contradiction=unreachable or (problem.ceiling is None and unmeetable_budget(problem)) or None
+            )
     problem = tabulate(model, quantities, None)
     return replace(problem, contradiction=unreachable or unmeetable_budget(problem))
 

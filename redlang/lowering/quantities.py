@@ -40,7 +40,9 @@ class Usage(NamedTuple):
 
 
 def _weighted_sum(terms: list[tuple[Fraction, Expression]]) -> Expression | None:
-    return Operation("add", tuple(Operation("mul", (Number(weight), term)) for weight, term in terms)) if terms else None
+    return (
+        Operation("add", tuple(Operation("mul", (Number(weight), term)) for weight, term in terms)) if terms else None
+    )
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,16 @@ class Column:
 
         def rate(amounts: Mapping[str, Fraction]) -> Fraction:
             weights = self.resources.items()
-            parts = [amounts[name] if weight == 1 else weight * amounts[name] for name, weight in weights if name in amounts]
+            parts = [
+                amounts[name] if weight == 1 else weight * amounts[name] for name, weight in weights if name in amounts
+            ]
             parts += per_unit
             return sum(parts[1:], parts[0]) if parts else Fraction(0)
 
         def formula(formulas: Mapping[str, Expression]) -> Expression | None:
-            return _weighted_sum([(self.resources[name], term) for name, term in formulas.items() if name in self.resources])
+            return _weighted_sum(
+                [(self.resources[name], term) for name, term in formulas.items() if name in self.resources]
+            )
 
         return Usage(
             tuple(rate(option.per_unit) for option in component.options),
@@ -124,6 +130,8 @@ def quantities_of(model: Model) -> Quantities:
     if model.minimize is not None:
         budgets.append(Budget(None, Column({model.minimize: Fraction(1)}), None))
     inputs = list(dict.fromkeys(variable for coupling in couplings for variable in variables(coupling.excess)))
-    columns = [budget.column for budget in budgets] + [_column({variable: Fraction(1)}) or Column() for variable in inputs]
+    columns = [budget.column for budget in budgets] + [
+        _column({variable: Fraction(1)}) or Column() for variable in inputs
+    ]
     usages = [[column.usage(component) for column in columns] for component in model.components]
     return Quantities(budgets, couplings, inputs, usages)

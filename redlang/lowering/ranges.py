@@ -70,7 +70,10 @@ class Ranges:
         """A component's part in a column when it holds `fewest` to `most` units of one option."""
         usage: Usage = self._quantities.usages[place][column]
         rates = self._rates[place][column]
-        parts = [_scaled((rates[option], rates[option]), fewest, most), _over_counts(usage.formulas[option], fewest, most)]
+        parts = [
+            _scaled((rates[option], rates[option]), fewest, most),
+            _over_counts(usage.formulas[option], fewest, most),
+        ]
         if self._model.components[place].mixed:
             others = [other for other in range(len(rates)) if other != option]
             spare = sum(self.most[place][other] for other in others)
@@ -150,7 +153,9 @@ class Ranges:
     def close(self, limits: Sequence[float]) -> None:
         """Narrow every range under `limits`: one for each budget, then each coupling's allowed excess."""
         budgets, couplings, _, usages = self._quantities
-        independent = not couplings and all(usage.is_linear and min(usage.rates) >= 0 for row in usages for usage in row)
+        independent = not couplings and all(
+            usage.is_linear and min(usage.rates) >= 0 for row in usages for usage in row
+        )
         for _ in range(1 if independent else _ROUNDS):
             before = [list(most) for most in self.most]
             for column in range(len(budgets)):

@@ -67,7 +67,9 @@ def _least_use(component: Component, amounts: Amounts, counts: Sequence[range], 
     by_total = amounts.by_total[:, :budgets]
     by_option = [table[:, :budgets] for table in amounts.by_option]
     if not component.mixed:
-        parts = [(table + by_total[: len(table)])[allowed.start :] for table, allowed in zip(by_option, counts) if allowed]
+        parts = [
+            (table + by_total[: len(table)])[allowed.start :] for table, allowed in zip(by_option, counts) if allowed
+        ]
         return np.concatenate(parts).min(axis=0)
     least = np.array([table.min(axis=0) for table in by_option])
     first_unit = [table[1:].min(axis=0) - low for table, low in zip(by_option, least) if len(table) > 1 and total.start]
@@ -122,7 +124,10 @@ def tabulate(model: Model, quantities: Quantities, ceiling: Fraction | None, hea
         budget[-1] = largest[-1]
     couplings = _coupling_sizes(quantities, ranges, len(components))
     all_limits = Limits(
-        np.append(budget, [0.0] * len(couplings)), np.array(sizes + couplings), len(budgets), coupled_code(quantities, scales)
+        np.append(budget, [0.0] * len(couplings)),
+        np.array(sizes + couplings),
+        len(budgets),
+        coupled_code(quantities, scales),
     )
     target = math.inf if model.target is None else float(model.target) * (1 + TARGET_TOLERANCE)
     return Problem(model, tables, all_limits, target, scales, quantities, fillings, ceiling=ceiling)

@@ -93,7 +93,7 @@ class _CallbackCache(_PrivateCache):
 
 def compile_callback(source: str, name: str, signature: Any) -> Any:
     """Compile generated `source` to a C function, whose `address` kernels can call without being recompiled."""
-    namespace: dict[str, Any] = {}
+    namespace: dict[str, Any] = {"__name__": __name__}  # numba imports this module when it loads the cached code
     exec(source, namespace)
     function = namespace[name]
     # Machine code is linked by symbol, so two functions in one process must not share a name.

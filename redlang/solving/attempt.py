@@ -78,7 +78,9 @@ class Board:
             self.outcome = best
 
 
-def call(name: str, problem: Problem, settings: Settings, stop: Stop, trace: Trace, workers: Threads, board: Board) -> Outcome:
+def call(
+    name: str, problem: Problem, settings: Settings, stop: Stop, trace: Trace, workers: Threads, board: Board
+) -> Outcome:
     """One call of the named backend."""
     backend = registry.load(name)
 
@@ -100,7 +102,9 @@ def best_of(problem: Problem, outcomes: list[Outcome]) -> Outcome:
     return replace(min(outcomes, key=rank), evaluations=sum(outcome.evaluations for outcome in outcomes))
 
 
-def _batch(name: str, problem: Problem, settings: Settings, traced: bool, starts: range, stop: Stop) -> tuple[Outcome, Trace]:
+def _batch(
+    name: str, problem: Problem, settings: Settings, traced: bool, starts: range, stop: Stop
+) -> tuple[Outcome, Trace]:
     outcomes, trace, board = [], Trace(traced), Board(Progress())
     for index in starts:
         own = replace(settings, start_index=index, start=None if index else settings.start)
@@ -111,7 +115,14 @@ def _batch(name: str, problem: Problem, settings: Settings, traced: bool, starts
 
 
 def call_from_starts(
-    name: str, problem: Problem, settings: Settings, starts: int, executor: Executor, stop: Stop, trace: Trace, board: Board
+    name: str,
+    problem: Problem,
+    settings: Settings,
+    starts: int,
+    executor: Executor,
+    stop: Stop,
+    trace: Trace,
+    board: Board,
 ) -> Outcome:
     """The best of several starts, shared among the executor's workers in batches that do not depend on their number."""
     size = -(-starts // _MOST_BATCHES)

@@ -74,7 +74,9 @@ class Cluster:
                 signal.clear()
                 give_up = time.monotonic() + _GRACE_SECONDS
 
-    def each(self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop) -> Iterator[tuple[int, Answer]]:
+    def each(
+        self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop
+    ) -> Iterator[tuple[int, Answer]]:
         """See `Executor.each`."""
         from distributed import Event
 

@@ -99,6 +99,8 @@ class Backend(ABC):
     multi_start: ClassVar[bool] = False
     """Whether it searches differently for each `settings.start_index`."""
 
+    default_starts: ClassVar[int] = 1
+    """How many starts it makes when the user gives neither a start nor their number."""
     default_time_limit: ClassVar[float | None] = None
 
     verifier_rank: ClassVar[int | None] = None

@@ -14,7 +14,9 @@ Answer = TypeVar("Answer")
 class Executor(Protocol):
     """Where tasks run. For a seed to give one result, tasks must not depend on how many workers there are."""
 
-    def each(self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop) -> Iterator[tuple[int, Answer]]:
+    def each(
+        self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop
+    ) -> Iterator[tuple[int, Answer]]:
         """Yield `(index, task(items[index], stop))` as tasks finish. Once `stop` is set, the rest may never start."""
 
 
@@ -25,7 +27,9 @@ class Threads:
         self.workers = workers
         self._pool = ThreadPoolExecutor(workers, "redlang") if workers > 1 else None
 
-    def each(self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop) -> Iterator[tuple[int, Answer]]:
+    def each(
+        self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop
+    ) -> Iterator[tuple[int, Answer]]:
         """See `Executor.each`. The first task always runs, so that a search stopped at once still has an answer."""
 
         def attempt(index: int) -> list[tuple[int, Answer]]:

@@ -65,5 +65,7 @@ def read_options(name: str, backend: Backend, given: Mapping[str, Any]) -> dict[
                 raise ValueError(f"one of {', '.join(option.choices)}")
             values[key] = option.parse(str(value))
         except ValueError as error:
-            raise ModelError(f"'{value}' is not a value for option '{key}' of '{name}'", hint=f"expected {error}") from None
+            raise ModelError(
+                f"'{value}' is not a value for option '{key}' of '{name}'", hint=f"expected {error}"
+            ) from None
     return values

@@ -20,13 +20,13 @@ def check_whole(name: str, value: object, least: int, most: int) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    """A solver and its settings. `time_limit=None` means the solver's own default, and infinity means none."""
+    """A solver and its settings. None means the solver's own default; an infinite `time_limit` means none."""
 
     solver: str = DEFAULT_SOLVER
     seed: int = 0
     time_limit: float | None = None
     start: Design | None = None
-    starts: int = 1
+    starts: int | None = None
     workers: int = DEFAULT_WORKERS
     options: Mapping[str, Any] = field(default_factory=dict)
     trace: bool = False
@@ -34,7 +34,7 @@ class Request:
 
     def __post_init__(self) -> None:
         check_whole("the seed", self.seed, -(2**63), 2**64)
-        check_whole("the number of starts", self.starts, 1, 10**7)
+        check_whole("the number of starts", 1 if self.starts is None else self.starts, 1, 10**7)
         check_whole("the number of workers", self.workers, 1, 256)
         object.__setattr__(self, "seed", int(self.seed))
         limit: Any = self.time_limit

@@ -14,7 +14,9 @@ from .scoring import Check, Score
 from .stop import StoppedBy
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Verdict = Literal["confirmed optimal", "confirmed infeasible", "a better design exists", "not proven in time", "not proven"]
+Verdict = Literal[
+    "confirmed optimal", "confirmed infeasible", "a better design exists", "not proven in time", "not proven"
+]
 
 
 def _number(value: Fraction | None) -> int | float | None:
@@ -130,6 +132,7 @@ class Result(Displayable):
             "minimize": self.model.minimize,
             "solver": self.solver,
             "seed": self.request and self.request.seed,
+            "starts": self.request and self.request.starts,
             "status": self.status,
             "stopped_by": self.stopped_by,
             "reliability": self.reliability,

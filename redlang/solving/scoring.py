@@ -77,7 +77,9 @@ def check_constraint(model: Model, constraint: Constraint, design: Design, total
     """The constraint at a design, in fractions."""
 
     def lookup(variable: Variable) -> Fraction:
-        return totals[variable.name] if variable.kind == "total" else Fraction(design[model.places[variable.name]].units)
+        return (
+            totals[variable.name] if variable.kind == "total" else Fraction(design[model.places[variable.name]].units)
+        )
 
     try:
         value, limit = value_of(constraint.left, lookup), value_of(constraint.right, lookup)
@@ -111,7 +113,11 @@ def _system_odds(model: Model, design: Design) -> tuple[float, Fraction, bool]:
         reliability, unreliability = float(works), Fraction(fails if fails > SMALLEST else 0)
     if unreliability == 0 and not diagram.survives(np.array([can_fail(*entry, model.mission) for entry in filled])):
         unreliability = Fraction(SMALLEST)
-    return min(reliability, 1.0), min(unreliability, Fraction(1)), is_exact and all(precise.is_rational(*entry) for entry in filled)
+    return (
+        min(reliability, 1.0),
+        min(unreliability, Fraction(1)),
+        is_exact and all(precise.is_rational(*entry) for entry in filled),
+    )
 
 
 def score(model: Model, design: Design) -> Score:

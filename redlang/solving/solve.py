@@ -38,18 +38,23 @@ class Job:
     """One request, checked before any work starts."""
 
     def __init__(self, model: Model, request: Request, progress: Progress | None = None) -> None:
-        self.model, self.request, self.progress = model, request, progress or Progress()
         name = request.solver
         self.backend = backend = registry.load(name)
+        self.starts = request.starts or (backend.default_starts if request.start is None else 1)
+        self.model, self.request, self.progress = model, replace(request, starts=self.starts), progress or Progress()
         self.time_limit = backend.default_time_limit if request.time_limit is None else request.time_limit
         if self.time_limit == math.inf:
             self.time_limit = None
-        self.settings = Settings(request.seed, None, 0, self.time_limit, registry.read_options(name, backend, request.options))
+        self.settings = Settings(
+            request.seed, None, 0, self.time_limit, registry.read_options(name, backend, request.options)
+        )
         if request.start is not None and not backend.takes_start:
             raise ModelError(f"solver '{name}' takes no start", hint=f"these do: {_who('takes_start')}")
-        if request.starts > 1 and not backend.multi_start:
-            raise ModelError(f"solver '{name}' does not run from several starts", hint=f"these do: {_who('multi_start')}")
-        if request.scheduler is not None and request.starts == 1:
+        if self.starts > 1 and not backend.multi_start:
+            raise ModelError(
+                f"solver '{name}' does not run from several starts", hint=f"these do: {_who('multi_start')}"
+            )
+        if request.scheduler is not None and self.starts == 1:
             raise ModelError("a scheduler shares out the starts of a run, and this run has one", hint="add --starts N")
         self.trace, self.board = Trace(request.trace), Board(self.progress)
         self.problem: Problem | None = None
@@ -59,7 +64,9 @@ class Job:
         with blamed_on(name):
             reason = self.backend.refusal(problem, self.settings)
         if reason is not None:
-            others = [other for other, backend in registry.working() if other != name and takes(other, backend, problem)]
+            others = [
+                other for other, backend in registry.working() if other != name and takes(other, backend, problem)
+            ]
             hint = f"these solvers take it: {', '.join(others)}"
             raise BackendError(f"solver '{name}' cannot take this model: {reason}", self.model.location, hint)
 
@@ -73,11 +80,13 @@ class Job:
 
     def _outcome(self, problem: Problem, settings: Settings, stop: Stop) -> Outcome:
         request = self.request
-        if request.starts == 1:
+        if self.starts == 1:
             with closing(Threads(request.workers)) as workers:
                 return call(request.solver, problem, settings, stop, self.trace, workers, self.board)
         with open_executor(request.workers, request.scheduler) as executor:
-            return call_from_starts(request.solver, problem, settings, request.starts, executor, stop, self.trace, self.board)
+            return call_from_starts(
+                request.solver, problem, settings, self.starts, executor, stop, self.trace, self.board
+            )
 
     def search(self, stop: Stop, problem: Problem | None = None) -> Result:
         """Solve in this thread. `problem` is the model's, if it is already lowered."""
@@ -92,7 +101,9 @@ class Job:
         if result.status == "infeasible" and result.fillings:
             # The design missed a limit by less than rounding. A margin keeps it out, but may keep out the optimum too.
             retry = self._outcome(problem.with_margin(), replace(settings, start=None), stop)
-            note = "A design misses a limit by less than rounding error, so the search kept a margin and proves nothing."
+            note = (
+                "A design misses a limit by less than rounding error, so the search kept a margin and proves nothing."
+            )
             result = conclude(problem, self.request, replace(retry, proven=False, bound=result.bound, notes=(note,)))
         return _without_broken_design(result)
 
@@ -114,9 +125,13 @@ def solve(model: Model, request: Request, progress: Progress | None = None, pare
     job, stop, started = Job(model, request, progress), Stop(), clock()
     result = supervise(lambda: job.search(stop), stop, job.time_limit, parent) or job.salvage()
     notes = list(result.notes)
-    stopped_by = "finished" if stop.reason == "time_limit" and result.status in ("optimal", "infeasible") else stop.reason
+    stopped_by = (
+        "finished" if stop.reason == "time_limit" and result.status in ("optimal", "infeasible") else stop.reason
+    )
     if stopped_by == "time_limit" and request.time_limit is None:
-        notes.append(f"Stopped at the default of {job.time_limit:g} s. Ask for more with --time-limit SECONDS, or 'inf'.")
+        notes.append(
+            f"Stopped at the default of {job.time_limit:g} s. Ask for more with --time-limit SECONDS, or 'inf'."
+        )
     if job.trace.is_cut_short:
         notes.append(f"The trace keeps only the first {len(job.trace.moves):,} moves.")
     trace = list(job.trace.moves) if request.trace else None

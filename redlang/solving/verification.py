@@ -28,7 +28,9 @@ def _rescore(model: Model, design: Design) -> tuple[float, str]:
         return unreliability(evaluator, works, fails), "formula"
     terms = disjoint_products(model, of_failure=True)
     if terms is not None:
-        return math.fsum(works[list(term.working)].prod() * fails[list(term.failed)].prod() for term in terms), "formula"
+        return math.fsum(
+            works[list(term.working)].prod() * fails[list(term.failed)].prod() for term in terms
+        ), "formula"
     return unreliability(evaluator, works, fails), "diagram again (the flat formula is too large)"
 
 
@@ -45,7 +47,9 @@ def _rival(result: Result, request: Request, progress: Progress, parent: Stop | 
     for _, name, backend in ranked:
         if problem.contradiction or takes(name, backend, problem):
             try:
-                return solve(result.model, Request(name, request.seed, seconds, workers=request.workers), progress, parent)
+                return solve(
+                    result.model, Request(name, request.seed, seconds, workers=request.workers), progress, parent
+                )
             except BackendError:
                 continue
     return None

@@ -117,7 +117,9 @@ def outcome_probability(diagram: Diagram, works: Floats, fails: Floats, value: F
 def system_odds(diagram: Diagram, works: Floats, fails: Floats) -> tuple[float, float]:
     """The system's reliability and unreliability, each computed directly."""
     value = np.empty(diagram.size + 2)
-    return outcome_probability(diagram, works, fails, value, False), outcome_probability(diagram, works, fails, value, True)
+    return outcome_probability(diagram, works, fails, value, False), outcome_probability(
+        diagram, works, fails, value, True
+    )
 
 
 @inner

@@ -123,7 +123,9 @@ def _follow(state: Ints, steps: Ints, one_sink: bool) -> int:
 
 
 @kernel
-def _expand(states: Ints, bit: int, steps: Ints, one_sink: bool, following: Ints, table: Indices, children: Indices) -> int:
+def _expand(
+    states: Ints, bit: int, steps: Ints, one_sink: bool, following: Ints, table: Indices, children: Indices
+) -> int:
     """Decide one component in every state. Fills `following` with the distinct results, and returns their number."""
     count = 0
     for index in range(len(states)):

@@ -51,11 +51,13 @@ def _node(nodes: Indices, unique: Indices, counters: Ints, level: int, high: int
     if high == low:
         return high
     slot = _slot(level, high, low, len(unique))
-    while node := unique[slot]:
+    while unique[slot] != 0:
+        node = np.int64(unique[slot])
         if nodes[node, _LEVEL] == level and nodes[node, _HIGH] == high and nodes[node, _LOW] == low:
             return node
         slot = (slot + 1) & (len(unique) - 1)
-    unique[slot] = node = counters[0]
+    node = counters[0]
+    unique[slot] = node
     nodes[node, _LEVEL], nodes[node, _HIGH], nodes[node, _LOW] = level, high, low
     counters[0] += 1
     return node

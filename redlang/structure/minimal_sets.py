@@ -24,7 +24,9 @@ def _least_surprise(diagram: Diagram, surprise: Floats, least: Floats) -> None:
     """For each node, the least total surprise of failures that lead from it to "fails"."""
     for level in range(len(diagram.order) - 1, -1, -1):
         for node in range(diagram.first[level], diagram.first[level + 1]):
-            least[node] = min(least[diagram.if_works[node]], surprise[diagram.order[level]] + least[diagram.if_fails[node]])
+            least[node] = min(
+                least[diagram.if_works[node]], surprise[diagram.order[level]] + least[diagram.if_fails[node]]
+            )
 
 
 def _unwound(chain: tuple | None) -> tuple[int, ...]:
@@ -77,7 +79,9 @@ def likeliest_cuts(diagram: Diagram, fails: Floats, most_steps: int = _MOST_STEP
 
 def minimal_cuts(diagram: Diagram) -> list[tuple[int, ...]]:
     """All minimal cuts, shortest first. Raises `TooManyError`."""
-    cuts = list(itertools.islice(likeliest_cuts(diagram, np.ones(diagram.order.max(initial=0) + 1)), caps.LISTED_SETS + 1))
+    cuts = list(
+        itertools.islice(likeliest_cuts(diagram, np.ones(diagram.order.max(initial=0) + 1)), caps.LISTED_SETS + 1)
+    )
     if len(cuts) > caps.LISTED_SETS:
         raise TooManyError
     return sorted(cuts, key=lambda cut: (len(cut), cut))

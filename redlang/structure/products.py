@@ -64,7 +64,10 @@ def _from_diagram(diagram: Diagram, components: int, of_failure: bool, most: int
             yield Term(_members(working), _members(failed))
         elif node < diagram.size:
             bit = 1 << int(diagram.order[levels[node]])
-            pending += [(diagram.if_fails[node], working, failed | bit), (diagram.if_works[node], working | bit, failed)]
+            pending += [
+                (diagram.if_fails[node], working, failed | bit),
+                (diagram.if_works[node], working | bit, failed),
+            ]
 
 
 def disjoint_products(model: Model, of_failure: bool, most_factors: int = caps.FORMULA_FACTORS) -> list[Term] | None:

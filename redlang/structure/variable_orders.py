@@ -46,7 +46,9 @@ def _closing_sets(sets: Sets) -> list[int]:
         for member in group:
             sets_of[member].append(place)
     left = [len(group) for group in sets]
-    queue = sorted((1, len(group), min(len(sets_of[member]) for member in group), place) for place, group in enumerate(sets))
+    queue = sorted(
+        (1, len(group), min(len(sets_of[member]) for member in group), place) for place, group in enumerate(sets)
+    )
     order: dict[int, None] = {}
     while queue and len(order) < len(sets_of):
         fresh = [member for member in sets[heapq.heappop(queue)[-1]] if member not in order]
