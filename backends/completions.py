@@ -34,6 +34,11 @@ def completions_of(first: Ints, use: Floats, limits: Limits) -> Completions:
     )
 
 
+def for_another_thread(completions: Completions) -> Completions:
+    """The same bounds with a workspace of their own."""
+    return Completions(*completions[:3], *(np.empty_like(array) for array in completions[3:]))
+
+
 @inner
 def can_complete(completions: Completions, filled: int, totals: Floats) -> bool:
     """False only if no way to fill the remaining subsystems keeps the limits; exact once all are filled."""

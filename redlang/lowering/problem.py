@@ -13,6 +13,7 @@ from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.jit import kernel
 from ..structure.build import diagram_of
 from ..structure.diagram import Diagram, outcome_probability, system_odds
+from ..structure.layers import Layers, layers_of
 from .amounts import Scale
 from .evaluators import Evaluator, EvaluatorKind, evaluator_for
 from .fillings import Table
@@ -86,6 +87,13 @@ class Problem:
     def diagram(self) -> Diagram:
         """The structure's decision diagram."""
         return diagram_of(self.model)
+
+    @property
+    def layers(self) -> Layers | None:
+        """The diagram in layers, or None if that is too large."""
+        if "layers" not in self.memo:
+            self.memo["layers"] = layers_of(self.diagram, self.size)
+        return self.memo["layers"]
 
     def evaluator(self, kind: EvaluatorKind = "auto") -> Evaluator:
         """An evaluator for one thread's kernels."""

@@ -60,7 +60,7 @@ class _PrivateCache(NullCache):
         return cache.fingerprint(self._identity(), str(signature), toolchain, _OPTIONS)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Unlike numba's cache this skips `context.refresh()`: it takes half a second, and only compiling needs it.
         stored = cache.load(self._key(signature, context))
         return CompileResult._rebuild(context, *pickle.loads(stored)) if stored else None
 
@@ -98,7 +98,7 @@ def compile_callback(source: str, name: str, signature: Any) -> Any:
     function = namespace[name]
     # Machine code is linked by symbol, so two functions in one process must not share a name.
     function.__qualname__ = f"{name}_{cache.fingerprint(source)}"
-    callback = CFunc(function, normalize_signature(signature), locals={}, options={"error_model": "numpy"})
+    callback = CFunc(function, normalize_signature(signature), locals={}, options={"error_model": "numpy", "_nrt": False})
     callback._cache = _CallbackCache(lambda: source)
     callback.compile()
     return callback

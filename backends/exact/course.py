@@ -1,0 +1,46 @@
+"""The levels under one set of budgets, with what each must use at least already set aside."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from redlang.lowering.limits import Limits
+from redlang.plugin import Problem
+from redlang.runtime.arrays import Floats, Ints
+
+from .levels import Level, levels_of
+
+
+class Course(NamedTuple):
+    """In each budget's column the least of every level is zero, and `limits.budget` holds what is left to share out."""
+
+    problem: Problem
+    levels: list[Level]
+    limits: Limits
+
+    @property
+    def slack(self) -> Floats:
+        """What is left of each budget."""
+        return self.limits.budget[: self.limits.linear]
+
+    def design(self, picks: Sequence[int] | Ints) -> Ints:
+        """The problem's rows for one row of each level."""
+        rows = np.empty(self.problem.size, np.int64)
+        for level, pick in zip(self.levels, picks):
+            rows[level.members] = level.rows[pick]
+        return rows
+
+
+def course_of(problem: Problem) -> Course | None:
+    """The problem's course, or None if some level has no row that fits."""
+    levels, linear, budget = [], problem.limits.linear, problem.limits.budget.copy()
+    for level in levels_of(problem):
+        least = level.use.min(axis=0)
+        least[linear:] = 0.0
+        budget[:linear] -= least[:linear]
+        levels.append(level._replace(use=level.use - least))
+    levels = [level.take((level.use[:, :linear] <= budget[:linear]).all(axis=1)) for level in levels]
+    if not all(len(level.fails) for level in levels):
+        return None
+    return Course(problem, levels, problem.limits._replace(budget=budget))

@@ -1,0 +1,78 @@
+"""Writes the reference problems as `.red` text. Each function takes the parsed JSON of one benchmark file."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+
+class Case(NamedTuple):
+    name: str
+    text: str
+    unreliability: float
+    data: Any = None
+
+
+def _uses(use: Sequence[Sequence[float]], place: int) -> str:
+    return ", ".join(f"r{resource} = {amounts[place]}" for resource, amounts in enumerate(use))
+
+
+def _limits(budgets: Sequence[float]) -> list[str]:
+    return [f"constraint r{resource} <= {budget}" for resource, budget in enumerate(budgets)]
+
+
+def _plain_components(case: Any) -> list[str]:
+    lines = [
+        f"component c{place} {{ reliability = {reliability}, {_uses(case['use'], place)} }}"
+        for place, reliability in enumerate(case["reliability"])
+    ]
+    return [*lines, "redundancy all in {}..{}".format(*case["units"]), *_limits(case["budget"])]
+
+
+def _links(links: Sequence[Sequence[int]]) -> str:
+    return "{\n" + "\n".join(f"  c{place}: n{tail} -- n{head}" for place, (tail, head) in enumerate(links)) + "\n}"
+
+
+def networks(file: Any) -> Iterator[Case]:
+    for case in file["cases"]:
+        network = f"network from n{case['source']} to n{case['sink']} {_links(case['links'])}"
+        yield Case(case["name"], "\n".join([*_plain_components(case), network]), case["best_unreliability"], case)
+
+
+def network_values(file: Any) -> Iterator[Case]:
+    for case in file["cases"]:
+        lines = [f"component c{place} {{ reliability = 0.9 }}" for place in range(len(case["links"]))]
+        lines.append(f"network connects {', '.join(f'n{node}' for node in case['terminals'])} {_links(case['links'])}")
+        yield Case(case["name"], "\n".join(lines), 1 - case["reliability"], case)
+
+
+def bridge_chains(file: Any) -> Iterator[Case]:
+    for case in file["cases"]:
+        lines, bridges = _plain_components(case), range(len(case["reliability"]) // 5)
+        for bridge in bridges:
+            paths = [[f"c{5 * bridge + member}" for member in path] for path in ((0, 1), (2, 3), (0, 4, 3), (2, 4, 1))]
+            lines.append(f"block b{bridge} = parallel({', '.join('series(' + ', '.join(path) + ')' for path in paths)})")
+        lines.append(f"system series({', '.join(f'b{bridge}' for bridge in bridges)})")
+        yield Case(case["name"], "\n".join(lines), case["unreliability"], case)
+
+
+def fyffe(file: Any) -> Iterator[Case]:
+    lines = []
+    for place, options in enumerate(file["subsystems"]):
+        fields = (f"option o{index} {{ reliability = {r}, r0 = {c}, r1 = {w} }}" for index, (r, c, w) in enumerate(options))
+        lines.append(f"component c{place} {{ {', '.join(fields)} }}")
+    lines.append(f"system series({', '.join(f'c{place}' for place in range(len(lines)))})")
+    for variant in file["variants"]:
+        for kind in ("mixed", "unmixed"):
+            ranges = "redundancy all in 1..8" + " mixed" * (kind == "mixed")
+            yield Case(f"W={variant['W']} {kind}", "\n".join([*lines, ranges, *_limits([130, variant["W"]])]), 1 - variant[kind])
+
+
+def mixed_rap(file: Any) -> Iterator[Case]:
+    for case in file["cases"]:
+        data, paths, lines = file["data"][case["data"]], file["systems"][str(case["system"])], []
+        for place, reliabilities in enumerate(data["r"]):
+            use = [resource[place] for resource in data["use"]]
+            options = (f"option o{index} {{ reliability = {r}, {_uses(use, index)} }}" for index, r in enumerate(reliabilities))
+            lines.append(f"component c{place + 1} {{ {', '.join(options)} }}")
+        lines += ["path " + ", ".join(f"c{member}" for member in path) for path in paths]
+        text = "\n".join([*lines, "redundancy all in 1.. mixed", *_limits(data["budget"])])
+        yield Case(f"system {case['system']} {case['data']}", text, case["unreliability"], (data, paths))
