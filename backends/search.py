@@ -84,6 +84,11 @@ class Annealer:
         return Outcome(self._leader.rows, evaluations=self._evaluations)
 
     @property
+    def has_searched(self) -> bool:
+        """Whether the best design is more than the smallest one: a start was given, or a round has run."""
+        return self._rounds > 0 or self._run.settings.start is not None
+
+    @property
     def has_settled(self) -> bool:
         """Whether so many chains have ended at the same design that more are unlikely to help."""
         return self._agreeing >= _AGREEING_CHAINS

@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from redlang.plugin import Run
 from redlang.runtime.arrays import Floats, Ints, copy
 from redlang.runtime.jit import inner, kernel
-from redlang.solving.stop import Stop
 
 from .course import Course
 from .levels import Level
 from .prices import Choices, Prices, best_prices, hazard, priced, worth_their_spend
 
 _MOST_PROBES = 48
-_MOST_CANDIDATES = 20_000
+_MOST_CANDIDATES = 100_000
 _PROBE_GRAIN = 0.25
 _FIRST_REGION = 0.15
 
@@ -96,8 +96,8 @@ def _tolled(level: Level, spend: Floats) -> tuple[Ints, Floats, Floats, Floats]:
 class Toller:
     """Alternates between building the vectors backwards and finding the probes forwards."""
 
-    def __init__(self, course: Course, stop: Stop) -> None:
-        self._course, self._stop = course, stop
+    def __init__(self, course: Course, run: Run) -> None:
+        self._course, self._stop, self._workers = course, run.stop, run.workers
         self._probes: list[Floats] | None = None
 
     def _thinned(self, vectors: Floats, depth: int, most: int, tolerance: float, grain: float) -> tuple[Floats, float]:

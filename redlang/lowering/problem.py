@@ -159,6 +159,10 @@ class Problem:
             budgets[limit], sizes[limit] = budget, abs(budget) or sizes[limit]
         return replace(self, limits=self.limits._replace(budget=budgets, size=sizes))
 
+    def without_target(self) -> "Problem":
+        """The same limits on resources and units, with any reliability allowed."""
+        return replace(self, target=np.inf)
+
     def within_ceiling(self) -> "Problem":
         """The problem without the designs that cost more than `ceiling`, which cannot be the cheapest."""
         if self.ceiling is None or self.cost_column is None:
