@@ -1,0 +1,86 @@
+"""`exact` against `enumerate` and the oracle. `pytest tests/backends/test_exact_soundness.py --models 5000` is the full set."""
+
+import itertools
+import random
+
+import pytest
+from helpers import close
+from random_models import random_model
+
+import redlang
+from redlang.backends.exact import cheapest, proof, sweep
+from redlang.solving.request import Request
+from redlang.solving.solve import Job
+from redlang.solving.stop import Stop
+
+CHUNKS = 4
+
+
+@pytest.fixture(params=range(CHUNKS))
+def seeds(request):
+    return range(request.param, request.config.getoption("--models"), CHUNKS)
+
+
+@pytest.fixture
+def cramped(monkeypatch):
+    """Small models would be proven at once. This sends them through every stage, with tiny batches and no memory."""
+    settings = {"_FIRST_WORK": 30, "_STEP_WORK": 0, "_BATCH": 3, "_BEAM": 1, "_FIRST_TOLL_STAGE": 0}
+    for name, value in {**settings, "_TOLL_VECTORS": (2, 5), "_PRICING_ROUNDS": 3, "_ANNEALING_SHARE": 0}.items():
+        monkeypatch.setattr(proof, name, value)
+    monkeypatch.setattr(sweep, "_MEMORY", 6000)
+    monkeypatch.setattr(sweep, "_TASK_STATES", 2)
+    monkeypatch.setattr(cheapest, "_FIRST_STAGES", 1)
+    monkeypatch.setattr(cheapest, "_ANNEALING_WORK", 0)
+
+
+class StopAfter(Stop):
+    """Raised at a chosen poll, so that every point of the search gets its turn at being the last."""
+
+    def __init__(self, polls):
+        super().__init__()
+        self.polls = polls
+
+    def is_set(self):
+        self.polls -= 1
+        if self.polls < 0:
+            self.set("time_limit")
+        return super().is_set()
+
+
+def larger_model(seed):
+    return redlang.loads(random_model(seed, size=4 + seed % 5, span=3 - seed % 5 // 3).text)
+
+
+def assert_same(found, expected, seed):
+    assert found.status == expected.status, seed
+    assert found.objective == close(expected.objective), seed
+    assert found.unreliability == close(expected.unreliability), seed
+
+
+def test_exact_solvers_equal_brute_force_in_fractions(seeds):
+    for seed, solver in itertools.product(seeds[::2], ["enumerate", "exact", "auto"]):
+        case = random_model(seed)
+        optimum, result = case.optimum(), redlang.solve(redlang.loads(case.text), solver)
+        assert result.status == ("optimal" if optimum else "infeasible"), (seed, solver)
+        if optimum:
+            assert result.unreliability == close(optimum[1]), (seed, solver)
+            assert not case.minimizes or result.objective == float(optimum[0]), (seed, solver)
+
+
+def test_exact_equals_enumerate(seeds):
+    for seed in seeds:
+        model = larger_model(seed)
+        assert_same(redlang.solve(model, "exact"), redlang.solve(model, "enumerate"), seed)
+
+
+def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramped):
+    for seed in seeds:
+        model = larger_model(seed)
+        expected, counter = redlang.solve(model, "enumerate"), StopAfter(10**9)
+        assert_same(Job(model, Request("exact", workers=1)).search(counter), expected, seed)
+        for polls in random.Random(seed).choices(range(10**9 - counter.polls + 1), k=3):
+            early = Job(model, Request("exact", workers=1)).search(StopAfter(polls))
+            if early.status in ("optimal", "infeasible"):
+                assert_same(early, expected, seed)
+            elif early.bound is not None and expected.objective is not None:
+                assert early.bound <= expected.objective * (1 + 1e-12), (seed, polls)
