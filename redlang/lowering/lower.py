@@ -1,5 +1,6 @@
 """Lowers a model to a problem."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -82,4 +83,9 @@ def with_headroom(problem: Problem, headroom: Sequence[float]) -> Problem:
     key = ("headroom", tuple(headroom))
     if key not in problem.memo:
         problem.memo[key] = tabulate(problem.model, problem.quantities, problem.ceiling, headroom)
-    return problem.memo[key]
+    wide = problem.memo[key]
+    for limit, (stated, scale) in enumerate(zip(problem.quantities.budgets, problem.scales)):
+        budget = problem.limits.budget[limit]
+        if stated.limit is not None and budget < scale.budget(stated.limit):
+            wide = wide.with_budget(limit, math.floor(Fraction(budget) / scale.factor * wide.scales[limit].factor))
+    return wide

@@ -24,7 +24,7 @@ def _odds(component: Component, filling: Filling, mission: float | None) -> tupl
     if not is_rational(component, filling):
         works, fails = filling_odds(component, filling, mission_times(mission))
         return Decimal(works[0]), Decimal(fails[0])
-    need = max(zip(filling.counts, (option.need for option in component.options)))[1]
+    need = component.need(filling)
     too_few, enough = [Decimal(1)] + [Decimal(0)] * (need - 1), Decimal(0)
     for option, count in zip(component.options, filling.counts):
         if count:

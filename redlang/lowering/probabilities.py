@@ -157,8 +157,14 @@ def never_fails(option: Option, mission: float | None) -> bool:
 
 def can_fail(component: Component, filling: Filling, mission: float | None) -> bool:
     """Whether the subsystem's unreliability is above zero."""
-    fitted = [(option, count) for option, count in zip(component.options, filling.counts) if count]
-    return not fitted or sum(count for option, count in fitted if never_fails(option, mission)) < fitted[0][0].need
+    fitted = zip(component.options, filling.counts)
+    return sum(count for option, count in fitted if never_fails(option, mission)) < component.need(filling)
+
+
+def can_work(component: Component, filling: Filling) -> bool:
+    """Whether the subsystem's reliability is above zero."""
+    fitted = zip(component.options, filling.counts)
+    return sum(count for option, count in fitted if option.life != Chance(Fraction(0))) >= component.need(filling)
 
 
 def filling_odds(component: Component, filling: Filling, times: Floats) -> Odds:

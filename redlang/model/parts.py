@@ -106,6 +106,10 @@ class Component:
         counts = tuple(units if other == place else 0 for other in range(len(self.options)))
         return Filling(counts, units > 0 and (cold or self.options[place].strategy == "cold"))
 
+    def need(self, filling: Filling) -> int:
+        """How many units must work when so filled. Options that mix have one `need`."""
+        return self.options[filling.counts.index(max(filling.counts))].need
+
     def use(self, resource: str, filling: Filling) -> Fraction:
         """What the component uses when so filled."""
         if resource in self.formulas:

@@ -1,6 +1,6 @@
 """Finds backends through their entry points, ours exactly like anyone's, and loads each only when it is asked for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
@@ -25,11 +25,24 @@ def names() -> list[str]:
     return sorted(_entries())
 
 
-def load(name: str) -> Backend:
-    """A new instance of the named backend."""
+def _check_exists(name: str) -> None:
     if name not in _entries():
         hint = did_you_mean(str(name), names()) or f"the solvers are {', '.join(names())}"
         raise BackendError(f"there is no solver '{name}'", hint=hint)
+
+
+def listed(solvers: Sequence[str]) -> list[str]:
+    """The installed backends that a list names, or a text with commas between them."""
+    given = solvers.split(",") if isinstance(solvers, str) else solvers
+    chosen = list(dict.fromkeys(str(name).strip() for name in given if str(name).strip()))
+    for name in chosen or [""]:
+        _check_exists(name)
+    return chosen
+
+
+def load(name: str) -> Backend:
+    """A new instance of the named backend."""
+    _check_exists(name)
     # A plug-in cannot take over the name of a backend that ships with redlang.
     entry = min(_entries()[name], key=lambda entry: (not entry.value.startswith("redlang."), entry.value))
     try:

@@ -28,6 +28,17 @@ def _check_to_dict(check: Check) -> dict[str, Any]:
     return {"name": check.name, **numbers, "relation": check.relation, "holds": check.holds}
 
 
+def heading_of(model: Model) -> dict[str, Any]:
+    """The keys that begin every JSON document about a model."""
+    return {
+        "schema": RESULT_SCHEMA,
+        "version": __version__,
+        "model": model.title,
+        "params": dict(model.overrides),
+        "measure": model.measure,
+    }
+
+
 @dataclass(frozen=True)
 class Verification:
     """An independent check of a result. `failures` lists what did not hold; `rival` is the exact backend's answer."""
@@ -82,6 +93,11 @@ class Result(Displayable):
         return self.request and self.request.solver
 
     @property
+    def is_proven(self) -> bool:
+        """Whether the status is one that rests on a proof."""
+        return self.status in ("optimal", "infeasible")
+
+    @property
     def reliability(self) -> float | None:
         """The reliability or, in a model of availability, the availability."""
         return self.score and self.score.reliability
@@ -124,11 +140,7 @@ class Result(Displayable):
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""
         described = {
-            "schema": RESULT_SCHEMA,
-            "version": __version__,
-            "model": self.model.title,
-            "params": dict(self.model.overrides),
-            "measure": self.model.measure,
+            **heading_of(self.model),
             "minimize": self.model.minimize,
             "solver": self.solver,
             "seed": self.request and self.request.seed,

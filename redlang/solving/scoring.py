@@ -1,14 +1,15 @@
 """Scores a design from the model itself, with no table or kernel of the search in between."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from ..lowering import precise
-from ..lowering.probabilities import SMALLEST, Odds, can_fail, filling_odds, mission_times
+from ..lowering.probabilities import SMALLEST, Odds, can_fail, can_work, filling_odds, mission_times
 from ..lowering.problem import TARGET_TOLERANCE
-from ..model import Constraint, Design, Model, ModelError, Target, Variable
+from ..model import Constraint, Design, Filling, Model, ModelError, Target, Variable
 from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
@@ -73,7 +74,7 @@ def totals_of(model: Model, design: Design) -> dict[str, Fraction]:
     return totals
 
 
-def check_constraint(model: Model, constraint: Constraint, design: Design, totals: dict[str, Fraction]) -> Check:
+def check_constraint(model: Model, constraint: Constraint, design: Sequence[Filling], totals: dict[str, Fraction]) -> Check:
     """The constraint at a design, in fractions."""
 
     def lookup(variable: Variable) -> Fraction:
@@ -113,6 +114,8 @@ def _system_odds(model: Model, design: Design) -> tuple[float, Fraction, bool]:
         reliability, unreliability = float(works), Fraction(fails if fails > SMALLEST else 0)
     if unreliability == 0 and not diagram.survives(np.array([can_fail(*entry, model.mission) for entry in filled])):
         unreliability = Fraction(SMALLEST)
+    if reliability == 0 and diagram.survives(np.array([not can_work(*entry) for entry in filled])):
+        reliability = SMALLEST
     return (
         min(reliability, 1.0),
         min(unreliability, Fraction(1)),

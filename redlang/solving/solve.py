@@ -120,13 +120,15 @@ def _without_broken_design(result: Result) -> Result:
     return result
 
 
-def solve(model: Model, request: Request, progress: Progress | None = None, parent: Stop | None = None) -> Result:
+def solve(
+    model: Model, request: Request, progress: Progress | None = None, parent: Stop | None = None, problem: Problem | None = None
+) -> Result:
     """The model's result. It ends early at the time limit, on Ctrl-C, or when `parent` is set."""
     job, stop, started = Job(model, request, progress), Stop(), clock()
-    result = supervise(lambda: job.search(stop), stop, job.time_limit, parent) or job.salvage()
+    result = supervise(lambda: job.search(stop, problem), stop, job.time_limit, parent) or job.salvage()
     notes = list(result.notes)
     stopped_by = (
-        "finished" if stop.reason == "time_limit" and result.status in ("optimal", "infeasible") else stop.reason
+        "finished" if stop.reason == "time_limit" and result.is_proven else stop.reason
     )
     if stopped_by == "time_limit" and request.time_limit is None:
         notes.append(

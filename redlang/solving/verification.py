@@ -82,7 +82,7 @@ def _judge(result: Result, rival: Result | None) -> tuple[Verdict, str, list[str
         if rival.objective < result.bound - (result.tolerance or 1e-6) * abs(result.bound):
             failures.append(f"the bound {result.bound:.9g} is wrong: {name} found {rival.objective:.9g}")
     if gain := _improvement(result, rival):
-        if result.status in ("optimal", "infeasible"):
+        if result.is_proven:
             failures.append(f"the claim '{result.status}' is wrong")
         units = ",".join(map(str, rival.units or ()))
         return "a better design exists", f"{name} found that {units} is better: {gain}", failures
