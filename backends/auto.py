@@ -9,7 +9,7 @@ from .search import Annealer, Search
 class Auto(Backend):
     """The default."""
 
-    summary = "search for a quick design, then exact for the proof (the default)"
+    summary = "The default: search for a quick design, then exact for the proof"
     proves = True
     takes_start = True
     default_time_limit = 60.0

@@ -84,7 +84,7 @@ def solve(
     first = _design(model, start, guess_options=True)
     request = Request(solver, seed, time_limit, first, starts, workers, dict(options or {}), trace, scheduler)
     result = solving.solve(_checked(model), request)
-    return verification.verify(result) if verify and result.stopped_by != "interrupted" else result
+    return verification.verify(result) if verify else result
 
 
 def evaluate(model: Model, design: Any = None) -> "Evaluation":

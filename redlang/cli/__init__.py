@@ -1,0 +1,66 @@
+"""The `redlang` command. Each subcommand is one module, which imports what it needs only when it runs."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from ..model import ModelError
+from ..version import __version__
+from . import check, compare, draw, evaluate, formula, frontier, models, run, solvers, study
+from .common import BAD_INPUT, INTERRUPTED, complain
+
+_INTERNAL_ERROR = 70
+
+
+@click.group(
+    commands=[module.command for module in (run, evaluate, check, formula, compare, study, frontier, draw, models, solvers)],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="redlang", message="%(prog)s %(version)s")
+def redlang() -> None:
+    """Decide where redundancy goes.
+
+    MODEL is a .red file, - for standard input, or the name of a shipped model.
+
+    \b
+    Example:
+      redlang run bridge --solver ea
+    """
+
+
+def invoke(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        return redlang.main(arguments, "redlang", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+    except ModelError as error:
+        complain(str(error))
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+    except MemoryError:
+        complain("redlang: error: there is not enough memory for this model\n  hint: end its ranges sooner, or split it")
+    except Exception as error:
+        if os.environ.get("REDLANG_DEBUG"):
+            raise
+        complain(f"redlang: internal error: {error!r}\n  hint: please report it; REDLANG_DEBUG=1 shows where it arose")
+        return _INTERNAL_ERROR
+    return BAD_INPUT
+
+
+def main() -> None:
+    """The entry point. It ends the process at once, since a thread may have been left inside a solver or the compiler."""
+    streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
+    for stream in streams:
+        stream.reconfigure(errors="backslashreplace")
+    # One thread a worker: a linear algebra pool would only fight the workers for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    code = invoke()
+    for stream in streams:
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(code)

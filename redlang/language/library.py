@@ -9,10 +9,23 @@ from ..model.diagnostics import did_you_mean
 from .source import Source, read_file
 
 
+def _shipped(pattern: str) -> list[Path]:
+    return sorted(Path(str(resources.files("redlang.models"))).glob(pattern))
+
+
 def shipped_models() -> dict[str, Path]:
     """The shipped models' files, by name."""
-    folder = Path(str(resources.files("redlang.models")))
-    return {path.stem: path for path in sorted(folder.glob("*.red"))}
+    return {path.stem: path for path in _shipped("*.red")}
+
+
+def shipped_tables() -> dict[str, Path]:
+    """The catalogues that shipped models read, by file name."""
+    return {path.name: path for path in _shipped("*.csv")}
+
+
+def summary_of(text: str) -> str:
+    """What a shipped model is: the comment on its first line."""
+    return text.partition("\n")[0].removeprefix("# ")
 
 
 def _is_there(path: Path) -> bool:

@@ -1,0 +1,1 @@
+"""Shows results: in the terminal, as CSV, and as HTML with pictures."""

@@ -43,6 +43,7 @@ def _rival(result: Result, request: Request, progress: Progress, parent: Stop | 
         if backend.proves and backend.verifier_rank is not None and name not in excluded
     )
     problem = lower(result.model)
+    progress.value = progress.bound = None
     seconds = DEFAULT_SECONDS if request.time_limit is None else request.time_limit
     for _, name, backend in ranked:
         if problem.contradiction or takes(name, backend, problem):
@@ -100,6 +101,8 @@ def _judge(result: Result, rival: Result | None) -> tuple[Verdict, str, list[str
 def verify(result: Result, progress: Progress | None = None, parent: Stop | None = None) -> Result:
     """The result with its verification: the other evaluator, the constraints in fractions, and another exact backend."""
     assert result.request is not None
+    if result.stopped_by == "interrupted":
+        return result
     failures, rescored, route = [], None, None
     if result.fillings and result.unreliability is not None:
         rescored, route = _rescore(result.model, result.fillings)

@@ -1,0 +1,119 @@
+"""The report on one design: what it is, what it achieves, and what is proven."""
+
+from collections.abc import Iterator
+
+from ..analysis.evaluation import Evaluation, examined
+from ..solving.result import Result, Verification
+from .blocks import Block, Fact, Table, Tone, table
+from .numbers import counted, duration, lower_bound, number, percent, probability
+from .wording import fitted_with, measure_names, odds_text, stop_text, units_text
+
+_MOST_RESOURCE_COLUMNS = 5
+
+
+def design_table(design: Evaluation, title: str = "Design") -> Table:
+    """A row for each component."""
+    model = design.model
+    resources = list(dict.fromkeys([*model.limited_resources, *model.resources]))[:_MOST_RESOURCE_COLUMNS]
+    rows = (
+        [
+            component.name,
+            str(filling.units),
+            ", ".join(fitted_with(component, filling)),
+            probability(fails, works, 4),
+            *(number(component.use(name, filling), 6) for name in resources),
+        ]
+        for component, filling, works, fails in zip(model.components, design.fillings, *design.subsystems)
+    )
+    headings = ["Component", "Units", "Fitted", measure_names(model)[1], *resources]
+    return table(title, headings, "lrlr" + "r" * len(resources), rows)
+
+
+def _limit_rows(design: Evaluation) -> Iterator[list[str]]:
+    for place, check in enumerate(design.score.checks):
+        sides = [number(side, 8) for side in (check.value, check.limit)]
+        if check.is_target:
+            sides = [probability(float(side), float(1 - side), 8) for side in (check.value or 0, check.limit or 0)]
+        remark = "BROKEN" if not check.holds else "binds" * (place in design.margins.binding)
+        yield [check.name, *sides, number(check.slack, 6), remark]
+
+
+def _bound_text(result: Result) -> str:
+    if not result.bound:
+        return ""
+    what = result.model.minimize or f"un{result.model.measure}"
+    gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
+    return f" No design has {what} below {lower_bound(result.bound)}{gap}."
+
+
+def status_fact(result: Result) -> Fact:
+    """Plainly, what is proven."""
+    if result.solver is None:
+        broken = result.score.broken if result.score else []
+        if broken:
+            return Fact("Status", f"infeasible: the design breaks '{broken[0].name}'.", "bad")
+        return Fact("Status", "feasible: the design keeps every limit.")
+    texts: dict[str, tuple[str, Tone]] = {
+        "optimal": (f"optimal, proven to a relative gap of {number(result.tolerance)}.", "good"),
+        "feasible": (f"feasible, not proven optimal.{_bound_text(result)}", "caution"),
+        "infeasible": ("infeasible: it is proven that no design meets every limit.", "bad"),
+        "unknown": (f"unknown: no design was found, but one may exist.{_bound_text(result)}", "bad"),
+    }
+    if result.status == "feasible" and result.verification and result.verification.verdict == "confirmed optimal":
+        return Fact("Status", f"feasible; {result.solver} gives no proof, but the verification does.", "good")
+    return Fact("Status", *texts[result.status])
+
+
+def _headline(result: Result) -> list[Fact]:
+    facts = []
+    if result.score:
+        odds = odds_text(result.reliability, result.unreliability, 12)
+        facts += [Fact("Units", units_text(result.units)), *map(Fact, measure_names(result.model), odds)]
+        totals = [f"{name} {number(total)}" for name, total in result.score.resources.items()]
+        facts += [Fact("Totals", ", ".join(totals))] * bool(totals)
+    return [*facts, status_fact(result)]
+
+
+def _next_unit(design: Evaluation) -> Fact:
+    step, model = design.margins.next_unit, design.model
+    if step is None:
+        return Fact("Best next unit", "none: no unit that the ranges allow would help.")
+    unit = step.component + (f" ({step.option})" if step.option else "")
+    price = ", ".join(f"{name} {'+' * (use > 0)}{number(use, 6)}" for name, use in step.uses.items() if use)
+    share = percent(step.gain / (step.gain + step.unreliability))
+    text = f"{unit}, for {price or 'nothing'}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
+    broken = " and ".join(f"'{model.limits[place].name}'" for place in step.breaks)
+    return Fact("Best next unit", text + f" That breaks {broken}." * bool(broken))
+
+
+def _verification_blocks(verification: Verification) -> list[Block]:
+    tone: Tone = "good" if verification.verdict.startswith("confirmed") else "caution"
+    facts = [Fact("Verification", f"{verification.verdict}: {verification.detail}.", tone)]
+    facts += [Fact("FAILED", f"{failure}.", "bad") for failure in verification.failures]
+    if verification.rescored_by and not verification.failures:
+        text = f"the {verification.rescored_by} gives the same score, and the limits hold in exact arithmetic."
+        facts.append(Fact("Re-checked", text))
+    better = verification.rival if verification.verdict == "a better design exists" else None
+    design = better and examined(better)
+    return [facts, design_table(design, "The better design"), _headline(design)] if design else [facts]
+
+
+def _effort(result: Result) -> list[Fact]:
+    request = result.request
+    if request is None:
+        return []
+    starts = counted(request.starts, "start") if request.starts and request.starts > 1 else ""
+    evaluations = counted(result.evaluations, "evaluation") if result.evaluations else ""
+    parts = [request.solver, f"seed {request.seed}", starts, evaluations, duration(result.seconds)]
+    return [Fact("Solver", ", ".join(filter(None, [*parts, stop_text(result.stopped_by)])))]
+
+
+def result_blocks(result: Result) -> list[Block]:
+    """The design, the headline, the limits, and how the result was found and checked."""
+    closing = [*_effort(result), *(Fact("Note", note, "caution") for note in result.notes)]
+    if design := examined(result):
+        limits = table("Limits", ["Constraint", "Value", "Limit", "Slack", ""], "lrrrl", _limit_rows(design))
+        blocks: list[Block] = [design_table(design), _headline(result), limits, [_next_unit(design), *closing]]
+    else:
+        blocks = [[*_headline(result), *closing]]
+    return blocks + (_verification_blocks(result.verification) if result.verification else [])

@@ -1,0 +1,33 @@
+"""The disjoint-product expression as text."""
+
+from ..model import Model
+from ..model.diagnostics import printable
+from ..structure.products import Term
+
+_LATEX = {ord(sign): f"\\{sign}" for sign in "#$%&_{}"} | {
+    ord(sign): f"\\text{name}{{}}"
+    for sign, name in zip("\\^~<>|", ("backslash", "asciicircum", "asciitilde", "less", "greater", "bar"))
+}
+
+
+def written_name(name: str) -> str:
+    """A name as a model would write it."""
+    return printable(name if name.isidentifier() else '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"')
+
+
+def _factors(term: Term) -> list[tuple[int, str]]:
+    return sorted([*((place, "R") for place in term.working), *((place, "Q") for place in term.failed)])
+
+
+def formula_text(model: Model, terms: list[Term]) -> str:
+    """One term a line, in `R[name]` and `Q[name]`."""
+    names = list(map(written_name, model.places))
+    products = (" ".join(f"{letter}[{names[place]}]" for place, letter in _factors(term)) or "1" for term in terms)
+    return "R = " + ("\n  + ".join(products) or "0")
+
+
+def formula_latex(model: Model, terms: list[Term]) -> str:
+    """One term a line, for an equation environment with amsmath."""
+    names = [printable(name).translate(_LATEX) for name in model.places]
+    products = (" ".join(rf"{letter}_{{\text{{{names[place]}}}}}" for place, letter in _factors(term)) or "1" for term in terms)
+    return "R = " + ("\n  + ".join(products) or "0")

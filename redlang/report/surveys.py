@@ -1,0 +1,109 @@
+"""The reports on many results: a frontier, a comparison and the study."""
+
+from ..analysis.comparison import Comparison
+from ..analysis.frontier import Frontier
+from ..analysis.study import PAPER_TOTALS, Study, Tally, tally
+from ..solving.contract import OPTIMALITY_GAP
+from ..solving.result import Result
+from .blocks import Block, Fact, table
+from .numbers import counted, duration, number, percent
+from .wording import measure_names, odds_text, status_text, stop_text, units_text
+
+STUDY_TITLE = "Kim and Kim's experiment"
+
+
+def _frontier_facts(frontier: Frontier) -> list[Fact]:
+    points, reach = frontier.points, f"{frontier.over} up to {number(frontier.end)}"
+    proven = sum(point.status == "optimal" for point in points)
+    text = f"{counted(len(points), 'point')} with {reach}, {proven:,} proven optimal."
+    if not points:
+        facts = [Fact("Frontier", f"no design {'exists' if frontier.is_complete else 'was found'} with {reach}.", "bad")]
+    elif frontier.is_complete:
+        facts = [Fact("Frontier", f"{text} None is missing.", "good")]
+    else:
+        facts = [Fact("Frontier", f"{text} There may be others between them.", "caution")]
+    if (target := frontier.model.target) is not None:
+        met = next((point for point in points if (point.unreliability or 0) <= target * (1 + 1e-12)), None)
+        reached = f"first met at {frontier.over} {number(met.resources[frontier.over])}." if met else "not met."
+        facts.append(Fact("Target", f"un{frontier.model.measure} {number(target)}, {reached}"))
+    effort = [frontier.request.solver, duration(frontier.seconds), stop_text(frontier.stopped_by)]
+    facts.append(Fact("Solver", ", ".join(filter(None, effort))))
+    if frontier.stopped_by == "time_limit" or proven < len(points):
+        facts.append(Fact("Note", "A longer --time-limit, or fewer --points, gives each proof more time.", "caution"))
+    return facts
+
+
+def frontier_blocks(frontier: Frontier) -> list[Block]:
+    """A row for each point."""
+    rows = (
+        [
+            number(point.resources[frontier.over], 8),
+            *odds_text(point.reliability, point.unreliability),
+            status_text(point),
+            units_text(point.units),
+        ]
+        for point in frontier.points
+    )
+    headings = [frontier.over, *measure_names(frontier.model), "Optimal", "Units"]
+    return [table("Trade-off", headings, "rrrrl", rows), _frontier_facts(frontier)]
+
+
+def _excess(result: Result, best: Result | None) -> str:
+    if best is None or best.objective is None or result.objective is None:
+        return ""
+    excess = result.objective - best.objective
+    if excess <= OPTIMALITY_GAP * abs(best.objective):
+        return "best"
+    return f"+{percent(excess / abs(best.objective))}" if best.objective else "worse"
+
+
+def comparison_blocks(comparison: Comparison) -> list[Block]:
+    """A row for each backend."""
+    model, best = comparison.model, comparison.best
+    rows = (
+        [
+            str(result.solver),
+            number(result.objective, 8) if model.minimize and result.fillings else "",
+            odds_text(result.reliability, result.unreliability)[1],
+            _excess(result, best),
+            status_text(result),
+            duration(result.seconds),
+            units_text(result.units),
+        ]
+        for result in comparison.results
+    )
+    headings = ["Solver", model.minimize or "", measure_names(model)[1], "Excess", "Optimal", "Time", "Units"]
+    facts = [Fact("Skipped", f"{reason.message}.") for reason in comparison.skipped.values()]
+    if late := [str(result.solver) for result in comparison.results if result.stopped_by == "time_limit"]:
+        facts.append(Fact("Time limit", f"{', '.join(late)} stopped after {comparison.request.time_limit:g} s."))
+    facts += [Fact("Note", "Interrupted.", "caution")] * (comparison.stopped_by == "interrupted")
+    return [table("Solvers", headings, "lrrrrrl", rows), facts]
+
+
+def _figures(figures: Tally) -> list[str]:
+    return [number(figures.A, 3), number(figures.M, 3), str(figures.O), duration(figures.T)]
+
+
+def study_blocks(study: Study) -> list[Block]:
+    """The paper's table, then the totals beside the paper's."""
+    cells = (
+        [str(cell) * (place == 0), method, *_figures(tally(trials, method))]
+        for cell, trials in study.cells.items()
+        for place, method in enumerate(study.methods)
+    )
+    key = "A and M: the mean and largest (R* - R) / R*. O: how often R* was reached. T: mean processor time."
+    totals = (
+        [method, *_figures(tally(study.trials, method)), *(str(counts.get(method, "")) for counts in (study.best_of_four, PAPER_TOTALS))]
+        for method in study.methods
+        if study.trials
+    )
+    caveat = "The paper's O is of 120 other problems, two of whose networks are lost, and its R* is the optimum or the best of its four methods."
+    proven, count = sum(trial.optimum.is_proven for trial in study.trials), len(study.trials)
+    text = f"{count} from seed {study.seed}, {proven} with a proven optimum."
+    facts = [Fact("Problems", text, "good" if proven == count else "caution")]
+    facts += [Fact("Note", "Interrupted.", "caution")] * (study.stopped_by == "interrupted")
+    return [
+        table("By cell", ["Cell", "Method", *"AMOT"], "llrrrr", cells, key),
+        table("All cells", ["Method", *"AMOT", "Best of four", "Paper's O"], "lrrrrrr", totals, caveat),
+        facts + [Fact("Failed", failure, "bad") for failure in study.failures],
+    ]
