@@ -1,4 +1,4 @@
-# Five subsystems in a bridge, under one budget. Shows: paths, an open range, a param.
+# Five subsystems in a bridge, under one budget.
 # Origin: Example 1 of Kim and Kim, with the cost of C corrected from 3 to 2.
 # Optimum: {"units": [3, 2, 2, 1, 1], "reliability": 0.993215771875}
 model "Bridge network"

@@ -1,4 +1,4 @@
-# Four subsystems under two limits. Shows: several resources, `redundancy all`.
+# Four subsystems under two limits.
 # Origin: Example 2 of Kim and Kim, who take it from Shi.
 # Optimum: {"units": [3, 1, 1, 1], "reliability": 0.99737}
 model "Complex system"
