@@ -1,6 +1,8 @@
 """`greedy`: the start after Nakagawa and Nakashima, as a method of its own."""
 
-from redlang.plugin import Problem
+from dataclasses import replace
+
+from redlang.plugin import Outcome, Problem, Run
 from redlang.runtime.arrays import Ints
 
 from .construction import greedy_start
@@ -25,3 +27,8 @@ class Greedy(Heuristic):
         pass_on(log, ["add"], problem, trace)
         trace.add("stop", problem, walk.rows)
         return walk.rows
+
+
+def greedy_design(problem: Problem, run: Run) -> Outcome:
+    """What `greedy` finds, within the run of another backend."""
+    return Greedy().solve(problem, replace(run, settings=replace(run.settings, options={"alpha": ALPHA.default})))

@@ -13,8 +13,7 @@ from redlang.plugin import Backend, Outcome, Problem, Run
 from redlang.runtime.arrays import Floats, Ints
 from redlang.structure.layers import Layers
 
-from .greedy import Greedy
-from .heuristic import ALPHA
+from .greedy import greedy_design
 from .sampling import MOST_CANDIDATES, Best, Market, Workspace, anneal
 
 # Temperatures, as shares of a unit's cost: for a fresh chain, one that starts from the best design, and the end.
@@ -130,9 +129,8 @@ class Search(Backend):
     def solve(self, problem: Problem, run: Run) -> Outcome:
         """Go on until the chains agree; failing that, until the time limit or, with none, for a few seconds' work."""
         if problem.layers is None:
-            options = {"alpha": ALPHA.default}
-            found = Greedy().solve(problem, replace(run, settings=replace(run.settings, options=options)))
-            return replace(found, notes=("The structure is too large to anneal on, so this is the greedy design.",))
+            note = "The structure is too large to anneal on, so this is the greedy design."
+            return replace(greedy_design(problem, run), notes=(note,))
         annealer = Annealer(problem, problem.layers, run)
         most_work = _DEFAULT_WORK if run.settings.time_limit is None else math.inf
         while not (annealer.has_settled or annealer.work > most_work or run.stop.is_set()):
