@@ -73,7 +73,9 @@ def _penalty(market: Market, loads: Floats, stiffness: float) -> float:
 @inner
 def _keep_if_best(walk: Walk, market: Market, best: Best, row: int, value: float) -> None:
     cost = walk.trial_loads[best.cost_limit] if best.cost_limit >= 0 else 0.0
-    if value <= best.target and (cost < best.score[0] or (cost == best.score[0] and value < best.score[1] * (1 - 1e-13))):
+    if value <= best.target and (
+        cost < best.score[0] or (cost == best.score[0] and value < best.score[1] * (1 - 1e-13))
+    ):
         best.score[0], best.score[1] = cost, value
         copy(walk.rows, best.rows)
         best.rows[walk.tables.owner[row]] = row

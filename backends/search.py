@@ -38,7 +38,9 @@ class _Chain(NamedTuple):
 
 def _market(problem: Problem, prices: Floats) -> Market:
     tables, limits, starts = problem.tables, problem.limits, problem.tables.first[:-1]
-    use = np.minimum(tables.use[:, : limits.linear], 4 * limits.size[: limits.linear] + abs(limits.budget[: limits.linear]))
+    use = np.minimum(
+        tables.use[:, : limits.linear], 4 * limits.size[: limits.linear] + abs(limits.budget[: limits.linear])
+    )
     spread = np.maximum.reduceat(use, starts) - np.minimum.reduceat(use, starts)
     steps = np.maximum(1, np.maximum.reduceat(tables.units, starts) - np.minimum.reduceat(tables.units, starts))
     users = np.maximum(1, (spread > 0).sum(axis=0))
@@ -109,7 +111,11 @@ class Annealer:
 
     def run_round(self) -> None:
         """One more round."""
-        sweeps = int(max(_FIRST_SWEEPS, min(_FIRST_SWEEPS * 1.6 ** min(self._rounds, 20), _LONGEST_CHAIN_WORK / self._sweep_work)))
+        sweeps = int(
+            max(
+                _FIRST_SWEEPS, min(_FIRST_SWEEPS * 1.6 ** min(self._rounds, 20), _LONGEST_CHAIN_WORK / self._sweep_work)
+            )
+        )
         for index, chain in enumerate(self._chains(sweeps)):
             self._evaluations += chain.evaluations
             self.work += sweeps * self._sweep_work

@@ -49,7 +49,9 @@ def bridge_chains(file: Any) -> Iterator[Case]:
         lines, bridges = _plain_components(case), range(len(case["reliability"]) // 5)
         for bridge in bridges:
             paths = [[f"c{5 * bridge + member}" for member in path] for path in ((0, 1), (2, 3), (0, 4, 3), (2, 4, 1))]
-            lines.append(f"block b{bridge} = parallel({', '.join('series(' + ', '.join(path) + ')' for path in paths)})")
+            lines.append(
+                f"block b{bridge} = parallel({', '.join('series(' + ', '.join(path) + ')' for path in paths)})"
+            )
         lines.append(f"system series({', '.join(f'b{bridge}' for bridge in bridges)})")
         yield Case(case["name"], "\n".join(lines), case["unreliability"], case)
 
@@ -57,13 +59,19 @@ def bridge_chains(file: Any) -> Iterator[Case]:
 def fyffe(file: Any) -> Iterator[Case]:
     lines = []
     for place, options in enumerate(file["subsystems"]):
-        fields = (f"option o{index} {{ reliability = {r}, r0 = {c}, r1 = {w} }}" for index, (r, c, w) in enumerate(options))
+        fields = (
+            f"option o{index} {{ reliability = {r}, r0 = {c}, r1 = {w} }}" for index, (r, c, w) in enumerate(options)
+        )
         lines.append(f"component c{place} {{ {', '.join(fields)} }}")
     lines.append(f"system series({', '.join(f'c{place}' for place in range(len(lines)))})")
     for variant in file["variants"]:
         for kind in ("mixed", "unmixed"):
             ranges = "redundancy all in 1..8" + " mixed" * (kind == "mixed")
-            yield Case(f"W={variant['W']} {kind}", "\n".join([*lines, ranges, *_limits([130, variant["W"]])]), 1 - variant[kind])
+            yield Case(
+                f"W={variant['W']} {kind}",
+                "\n".join([*lines, ranges, *_limits([130, variant["W"]])]),
+                1 - variant[kind],
+            )
 
 
 def mixed_rap(file: Any) -> Iterator[Case]:
@@ -71,7 +79,9 @@ def mixed_rap(file: Any) -> Iterator[Case]:
         data, paths, lines = file["data"][case["data"]], file["systems"][str(case["system"])], []
         for place, reliabilities in enumerate(data["r"]):
             use = [resource[place] for resource in data["use"]]
-            options = (f"option o{index} {{ reliability = {r}, {_uses(use, index)} }}" for index, r in enumerate(reliabilities))
+            options = (
+                f"option o{index} {{ reliability = {r}, {_uses(use, index)} }}" for index, r in enumerate(reliabilities)
+            )
             lines.append(f"component c{place + 1} {{ {', '.join(options)} }}")
         lines += ["path " + ", ".join(f"c{member}" for member in path) for path in paths]
         text = "\n".join([*lines, "redundancy all in 1.. mixed", *_limits(data["budget"])])

@@ -1,9 +1,9 @@
 # A backbone that must keep three sites joined: failing nodes and a shared duct.
 # Origin: illustrative.
-# Optimum: {"units": [4, 4, 0, 0, 0, 3, 0, 4, 1], "unreliability": 4.18067725782e-10}
+# Optimum: {"units": [2, 2, 1, 2, 1, 2, 1, 2, 1], "unreliability": 4.06571939841e-07}
 model "Backbone network"
 
-param budget = 520
+param budget = 400
 
 component coast   { reliability = 0.97, cost = 30 }
 component valley  { reliability = 0.95, cost = 22 }
@@ -28,5 +28,5 @@ network connects North, South, East {
 }
 
 redundancy Hub in 1..2
-redundancy all in 0..4
+redundancy all in 0..2
 constraint cost <= budget

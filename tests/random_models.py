@@ -72,7 +72,9 @@ class Part:
             shared += [f"strategy = {self.strategy}", f"switch = {decimal(self.switch)}"]
         bodies = []
         for unit in self.units:
-            life = f"un{measure} = {decimal(unit.fails)}" if unit.rate is None else f"failure_rate = {decimal(unit.rate)}"
+            life = (
+                f"un{measure} = {decimal(unit.fails)}" if unit.rate is None else f"failure_rate = {decimal(unit.rate)}"
+            )
             weight = f"weight(n) = {unit.weight} * n^2" if self.squared_weight else f"weight = {unit.weight}"
             bodies.append(f"{life}, cost = {decimal(unit.cost)}, {weight}")
         if len(bodies) > 1:
@@ -112,7 +114,9 @@ def unreliability_of(works, fails, up=()):
     if works(up + (False,) * rest):
         return 0
     down = fails[len(up)]
-    return (1 - down) * unreliability_of(works, fails, (*up, True)) + down * unreliability_of(works, fails, (*up, False))
+    return (1 - down) * unreliability_of(works, fails, (*up, True)) + down * unreliability_of(
+        works, fails, (*up, False)
+    )
 
 
 def _sets(rng, size):
@@ -157,7 +161,12 @@ def _network(rng, size):
         alive = [node not in failing or up[failing[node]] for node in range(count)]
         reached = {0}
         for _, (owner, tail, head, both) in itertools.product(range(count), links):
-            if (owner is None or up[owner]) and alive[tail] and alive[head] and (tail in reached or both and head in reached):
+            if (
+                (owner is None or up[owner])
+                and alive[tail]
+                and alive[head]
+                and (tail in reached or (both and head in reached))
+            ):
                 reached |= {tail, head}
         return reached >= set(terminals)
 
@@ -262,7 +271,10 @@ def random_model(seed, size=None, span=2, coupled=True):
     """A model of `size` components, each of which may take about `span` spares."""
     rng = random.Random(seed)
     size = size or rng.randint(2, 4)
-    style, measure = rng.choice(["plain", "plain", "ties", "tiny", "poor"]), rng.choice(["reliability"] * 4 + ["availability"])
+    style, measure = (
+        rng.choice(["plain", "plain", "ties", "tiny", "poor"]),
+        rng.choice(["reliability"] * 4 + ["availability"]),
+    )
     parts = [_part(rng, f"c{place}", style, measure, span) for place in range(size)]
     while True:
         structure, works = random_structure(rng, size)

@@ -89,7 +89,13 @@ def _toll_bound(outlook: Outlook, tolled: Floats, works: float, fails: float, le
 
 @kernel
 def expand(
-    level: Level, states: States, outlook: Outlook, completions: Completions, scratch: Scratch, found: Children, stop: Ints
+    level: Level,
+    states: States,
+    outlook: Outlook,
+    completions: Completions,
+    scratch: Scratch,
+    found: Children,
+    stop: Ints,
 ) -> int:
     """Put in `found` the children that can be completed and whose bound is below the cutoff; return their number."""
     count, totals = 0, scratch.totals

@@ -105,13 +105,17 @@ class Sweep:
         is_last = depth + 1 == len(self._course.levels)
         vectors = np.empty((level.width, 0)) if tolls is None or is_last else tolls[depth + 1]
         table, cutoff = budget.table[depth + 1], self._incumbent.cutoff
-        outlook = Outlook(depth, prices.per_unit, prices.left[depth + 1], budget.bucket, table, vectors, self._rounding, cutoff)
+        outlook = Outlook(
+            depth, prices.per_unit, prices.left[depth + 1], budget.bucket, table, vectors, self._rounding, cutoff
+        )
         scratch = Scratch(np.empty((2, level.width)), np.empty((2, vectors.shape[1])), np.empty(level.use.shape[1]))
         own = States(states.mass[part], states.totals[part])
         room = len(own.mass) * len(level.fails)
         found = Children(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
         count = expand(level, own, outlook, for_another_thread(self._completions), scratch, found, self._run.stop.flag)
-        return Children(found.parent[:count] + np.int32(part.start), found.row[:count].copy(), found.bound[:count].copy())
+        return Children(
+            found.parent[:count] + np.int32(part.start), found.row[:count].copy(), found.bound[:count].copy()
+        )
 
     def _unbeaten(self, waiting: _Waiting, children: Children) -> tuple[States, Children]:
         level, tree, count = self._course.levels[waiting.depth], self._trees[waiting.depth], len(children.row)
@@ -153,7 +157,9 @@ class Sweep:
             children = children.take(order[:width])
         states, children = self._worked_out(waiting, children)
         following, tolls = levels[depth + 1], self._bounds.tolls
-        each = (len(following.fails) + following.width) * (following.width + (tolls[depth + 2].shape[1] if tolls else 0) + 10)
+        each = (len(following.fails) + following.width) * (
+            following.width + (tolls[depth + 2].shape[1] if tolls else 0) + 10
+        )
         size, found, done = max(1, min(_TASK_STATES, _TASK_WORK // each)), [], 0
         while done < len(children.row) and sum(len(part.row) for part in found) <= min(_MOST_CHILDREN, free // 100):
             parts = [slice(start, start + size) for start in range(done, len(children.row), size)[:_TASKS_AT_ONCE]]

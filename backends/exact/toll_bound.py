@@ -101,7 +101,7 @@ class Toller:
         self._probes: list[Floats] | None = None
 
     def _thinned(self, vectors: Floats, depth: int, most: int, tolerance: float, grain: float) -> tuple[Floats, float]:
-        if self._probes is None or most == 1 or vectors.shape[1] <= 3 and not vectors[:, -2].any():
+        if self._probes is None or most == 1 or (vectors.shape[1] <= 3 and not vectors[:, -2].any()):
             return vectors.min(axis=0, keepdims=True), tolerance
         probes = self._probes[depth]
         values = vectors @ probes.T
@@ -168,7 +168,9 @@ class Toller:
                 break
             picks = self.probe(tolls)
             values.append(float(hazard(course.problem.unreliability(course.design(picks)))) / scale)
-            shares.append(np.sum([level.use[pick, : len(size)] for level, pick in zip(course.levels, picks)], axis=0) / size)
+            shares.append(
+                np.sum([level.use[pick, : len(size)] for level, pick in zip(course.levels, picks)], axis=0) / size
+            )
             planes = Choices(np.array([0, len(values)]), np.array(values), np.array(shares))
             here, there = ((planes.value + (planes.shares - 1) @ point).min() for point in (centre, trial))
             centre, region = (trial, region) if there >= here else (centre, 0.75 * region)

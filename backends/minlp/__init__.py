@@ -15,7 +15,11 @@ def _unsupported(expression: Expression) -> Iterator[str]:
         base, exponent = expression.operands[0], expression.operands[-1]
         if expression.operator in ("ceil", "floor"):
             yield expression.operator
-        elif expression.operator == "pow" and not isinstance(exponent, Number) and not (isinstance(base, Number) and base.value > 0):
+        elif (
+            expression.operator == "pow"
+            and not isinstance(exponent, Number)
+            and not (isinstance(base, Number) and base.value > 0)
+        ):
             yield "a varying exponent"
         for operand in expression.operands:
             yield from _unsupported(operand)

@@ -41,7 +41,9 @@ class Answer(NamedTuple):
     nodes: int = 0
 
 
-def solve_with_scip(formulation: Formulation, enough: float | None, stop: Stop, report: Callable[[Answer], object]) -> Answer:
+def solve_with_scip(
+    formulation: Formulation, enough: float | None, stop: Stop, report: Callable[[Answer], object]
+) -> Answer:
     """Solve to the end, to `stop`, or until the objective is at most `enough`.
 
     `scip_direct` builds SCIP's model. Its own `solve` would then hold the GIL, take over standard output and be deaf to

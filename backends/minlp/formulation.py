@@ -60,7 +60,9 @@ class Formulation:
         model.objective = pyomo.Objective(expr=self._cost if by_cost else model.share)
 
     def _weighted(self, weights: Floats, first: int = 0) -> Any:
-        return pyomo.quicksum(weight * self.model.pick[first + row] for row, weight in enumerate(weights.tolist()) if weight)
+        return pyomo.quicksum(
+            weight * self.model.pick[first + row] for row, weight in enumerate(weights.tolist()) if weight
+        )
 
     def _helper(self, low: float, high: float, equal_to: Any, domain: Any = pyomo.Reals) -> Any:
         variable = self.model.helpers.add()
@@ -113,7 +115,9 @@ class Formulation:
         tables = self._problem.tables
         self._hazard = -math.log1p(-self._reference) if self._reference < 1 else _NEGLIGIBLE
         in_series = np.isin(tables.owner, self._problem.diagram.order)
-        return self._weighted(np.minimum(_hazard(tables.works, tables.fails), 2 * self._hazard) / self._hazard * in_series)
+        return self._weighted(
+            np.minimum(_hazard(tables.works, tables.fails), 2 * self._hazard) / self._hazard * in_series
+        )
 
     def _share(self, terms: Sequence[Term]) -> Any:
         tables, shift = self._problem.tables, math.log(self._reference)
@@ -126,12 +130,18 @@ class Formulation:
             if (subsystem, failed) not in logs:
                 rows = self._problem.rows_of(subsystem)
                 values = (of_failing if failed else of_working)[rows]
-                logs[subsystem, failed] = self._helper(values.min(), values.max(), self._weighted(values, rows[0])), values.min()
+                logs[subsystem, failed] = (
+                    self._helper(values.min(), values.max(), self._weighted(values, rows[0])),
+                    values.min(),
+                )
             return logs[subsystem, failed]
 
         total = 0
         for term in terms:
-            factors = [*(log_of(place, False) for place in term.working), *(log_of(place, True) for place in term.failed)]
+            factors = [
+                *(log_of(place, False) for place in term.working),
+                *(log_of(place, True) for place in term.failed),
+            ]
             least = sum(low for _, low in factors) - shift
             total += pyomo.exp(self._helper(min(least, 0) - 1, LOOSENING, sum(log for log, _ in factors) - shift))
         return total

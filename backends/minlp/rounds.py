@@ -58,7 +58,9 @@ class Rounds:
             if self._other is None:
                 answer = solve_with_scip(formulation, enough, self._run.stop, lambda found: self._offer(found.rows))
             else:
-                answer = solve_with(self._other, formulation, None if math.isinf(self._deadline) else self._deadline - time.monotonic())
+                answer = solve_with(
+                    self._other, formulation, None if math.isinf(self._deadline) else self._deadline - time.monotonic()
+                )
             self._nodes += answer.nodes
             if self._offer(answer.rows) or answer.rows is None:
                 return answer
@@ -68,7 +70,9 @@ class Rounds:
             formulation.exclude(answer.rows)
 
     def _reference(self) -> float:
-        return max(UNDERFLOW, min(1.0, self._problem.target if self._best is None else self._problem.unreliability(self._best)))
+        return max(
+            UNDERFLOW, min(1.0, self._problem.target if self._best is None else self._problem.unreliability(self._best))
+        )
 
     def _most_reliable(self) -> tuple[bool, float | None]:
         """Whether the best design is proven, and a bound on the unreliability."""
@@ -83,7 +87,7 @@ class Rounds:
                 return True, 0.0
             # A solver that overlooks a design known to be there has gone wrong, and its bound with it.
             bound = formulation.meaning(answer.bound) if math.isfinite(answer.bound) else math.inf
-            if bound > value:
+            if bound > value * (1 + 1e-12):
                 return False, None
             is_proven = answer.is_finished and bound >= value * (1 - TOLERANCE)
             if is_proven or self._run.stop.is_set() or value >= reference * (1 - TOLERANCE):
@@ -91,7 +95,9 @@ class Rounds:
 
     def _cheapest(self, column: int) -> bool:
         """Whether the best design is proven. Of those at the least cost, it is the most reliable."""
-        formulation = Formulation(self._problem, self._terms, max(UNDERFLOW, min(1.0, self._problem.target)), by_cost=True)
+        formulation = Formulation(
+            self._problem, self._terms, max(UNDERFLOW, min(1.0, self._problem.target)), by_cost=True
+        )
         answer = self._ask(formulation, None)
         if self._best is None and answer.is_finished:
             return True

@@ -126,4 +126,6 @@ def examined(result: Result) -> Evaluation | None:
     """The result as an evaluation, if it has a design."""
     if isinstance(result, Evaluation):
         return result
-    return Evaluation(**{entry.name: getattr(result, entry.name) for entry in fields(result)}) if result.fillings else None
+    return (
+        Evaluation(**{entry.name: getattr(result, entry.name) for entry in fields(result)}) if result.fillings else None
+    )

@@ -151,7 +151,12 @@ def _undominated(points: list[Result], over: str) -> list[Result]:
 
 
 def trace_frontier(
-    model: Model, over: str, to: float | None, most_points: int | None, request: Request, progress: Progress | None = None
+    model: Model,
+    over: str,
+    to: float | None,
+    most_points: int | None,
+    request: Request,
+    progress: Progress | None = None,
 ) -> Frontier:
     """The frontier. The request's time limit is for all of it, and no one point takes more than a tenth."""
     check_whole("the number of points", 1 if most_points is None else most_points, 1, 10**6)

@@ -35,7 +35,9 @@ def _odds_at(model: Model, design: Design, times: Floats) -> Floats:
     cells = max((filling.units + 1) * (part.options[0].need + 1) for part, filling in zip(model.components, design))
     batches = np.array_split(times, min(len(times), 1 + len(times) * max(cells, len(design)) // _BATCH_CELLS))
     diagram = diagram_of(model)
-    return np.array([system_odds(diagram, *odds) for batch in batches for odds in zip(*subsystem_odds(model, design, batch))])
+    return np.array(
+        [system_odds(diagram, *odds) for batch in batches for odds in zip(*subsystem_odds(model, design, batch))]
+    )
 
 
 def _time_scale(life: Life) -> float:
@@ -56,7 +58,9 @@ def _panel_edges(reliability: Callable[[Floats], Floats], scale: float) -> Float
     """Times that double, from well within the earliest failures to where what is left no longer counts."""
     edges = scale * 2.0 ** np.arange(-40, -7)
     values = reliability(edges)
-    while edges[-1] < 1e300 and (values[-1] > 1e-10 * values[0] or edges[-1] * values[-1] > _TOLERANCE * (edges * values).max()):
+    while edges[-1] < 1e300 and (
+        values[-1] > 1e-10 * values[0] or edges[-1] * values[-1] > _TOLERANCE * (edges * values).max()
+    ):
         later = edges[-1] * np.array([2.0, 4.0])
         edges, values = np.append(edges, later), np.append(values, reliability(later))
     return np.append(0.0, edges[::2])

@@ -87,7 +87,9 @@ def _steps(model: Model, design: Design, score: Score, importance: Sequence[Impo
 
 def margins_of(model: Model, design: Design, score: Score, importance: Sequence[Importance]) -> Margins:
     """The margins of a scored design."""
-    gaining = sorted((step for step in _steps(model, design, score, importance, 1) if step.gain > 0), key=lambda step: -step.gain)
+    gaining = sorted(
+        (step for step in _steps(model, design, score, importance, 1) if step.gain > 0), key=lambda step: -step.gain
+    )
     improving = gaining
     if (cost := model.minimize) is not None:
         savings = (step for step in _steps(model, design, score, importance, -1) if step.uses[cost] < 0)

@@ -117,7 +117,12 @@ class Study:
         """How often each of the paper's methods was the best of them, which the paper took for the optimum where it had none."""
         if not PAPER_TOTALS.keys() <= set(self.methods):
             return {}
-        rivals = [trial._replace(optimum=min((trial.answers[name] for name in PAPER_TOTALS), key=lambda answer: answer.unreliability)) for trial in self.trials]
+        rivals = [
+            trial._replace(
+                optimum=min((trial.answers[name] for name in PAPER_TOTALS), key=lambda answer: answer.unreliability)
+            )
+            for trial in self.trials
+        ]
         return {method: sum(trial.is_reached_by(method) for trial in rivals) for method in PAPER_TOTALS}
 
     def _figures(self, trials: Sequence[Trial]) -> dict[str, Any]:
@@ -176,7 +181,9 @@ def _trial(methods: tuple[str, ...], seed: int, which: tuple[Cell, int], stop: S
     return None if stop.is_set() else Trial(cell, index + 1, text, optimum, {name: answers[name] for name in methods})
 
 
-def run_study(solvers: Sequence[str] | None, per_cell: int, request: Request, progress: Progress | None = None) -> Study:
+def run_study(
+    solvers: Sequence[str] | None, per_cell: int, request: Request, progress: Progress | None = None
+) -> Study:
     """Run the experiment, one problem a worker. Of the request it takes the seed, the workers and the scheduler."""
     check_whole("the number of problems in a cell", per_cell, 1, 10_000)
     methods = registry.listed(METHODS if solvers is None else solvers)

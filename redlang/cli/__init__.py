@@ -17,7 +17,9 @@ _INTERNAL_ERROR = 70
 
 
 @click.group(
-    commands=[module.command for module in (run, evaluate, check, formula, compare, study, frontier, draw, models, solvers)],
+    commands=[
+        module.command for module in (run, evaluate, check, formula, compare, study, frontier, draw, models, solvers)
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="redlang", message="%(prog)s %(version)s")
@@ -43,7 +45,9 @@ def invoke(arguments: Sequence[str] | None = None) -> int:
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
     except MemoryError:
-        complain("redlang: error: there is not enough memory for this model\n  hint: end its ranges sooner, or split it")
+        complain(
+            "redlang: error: there is not enough memory for this model\n  hint: end its ranges sooner, or split it"
+        )
     except Exception as error:
         if os.environ.get("REDLANG_DEBUG"):
             raise

@@ -31,24 +31,32 @@ def pairs(context: click.Context, parameter: click.Parameter, given: Iterable[st
 
 def model_argument(command: Callable[..., Any]) -> Callable[..., Any]:
     """MODEL and --set."""
-    overrides = click.option("--set", "params", multiple=True, callback=pairs, metavar="NAME=VALUE", help="Override a param.")
+    overrides = click.option(
+        "--set", "params", multiple=True, callback=pairs, metavar="NAME=VALUE", help="Override a param."
+    )
     return click.argument("source", metavar="MODEL")(overrides(command))
 
 
 def time_limit_option(default: str) -> Callable[..., Any]:
     """--time-limit, with what holds without it."""
-    return click.option("--time-limit", type=float, metavar="SECONDS", help=f"Stop after this long; inf for never. {default}")
+    return click.option(
+        "--time-limit", type=float, metavar="SECONDS", help=f"Stop after this long; inf for never. {default}"
+    )
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-solver_option = click.option("--solver", default="auto", show_default=True, metavar="NAME", help="See 'redlang solvers'.")
+solver_option = click.option(
+    "--solver", default="auto", show_default=True, metavar="NAME", help="See 'redlang solvers'."
+)
 solvers_option = click.option("--solvers", metavar="NAME,NAME", help="The backends to run.")
 seed_option = click.option("--seed", type=int, default=0, show_default=True, help="One seed gives one result.")
 workers_option = click.option("--workers", type=int, default=2, show_default=True, help="Threads that share the work.")
 scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Share the work out on a Dask cluster.")
 report_option = click.option("--report", metavar="FILE.html", help="Also write a self-contained report.")
 design_option = click.option("--design", metavar="DESIGN", help="3,2,2,1,1 or A=3,pump.basic=2 or result.json.")
-csv_option = click.option("--csv", is_flag=False, flag_value=STANDARD_STREAM, metavar="[FILE]", help="Write CSV, or with no FILE print it.")
+csv_option = click.option(
+    "--csv", is_flag=False, flag_value=STANDARD_STREAM, metavar="[FILE]", help="Write CSV, or with no FILE print it."
+)
 
 
 def complain(message: str) -> None:

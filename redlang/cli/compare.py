@@ -16,7 +16,9 @@ from . import common
 @common.report_option
 @common.scheduler_option
 @common.json_option
-def command(source: str, params: dict[str, str], solvers: str | None, report: str | None, as_json: bool, **settings: Any) -> int:
+def command(
+    source: str, params: dict[str, str], solvers: str | None, report: str | None, as_json: bool, **settings: Any
+) -> int:
     """Run several backends on MODEL; by default, all that are installed.
 
     \b

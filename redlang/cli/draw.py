@@ -9,7 +9,9 @@ from . import common
 @click.command("draw", short_help="Draw the system as SVG.")
 @common.model_argument
 @common.design_option
-@click.option("--output", default=common.STANDARD_STREAM, metavar="FILE.svg", help="Where to write; by default, standard output.")
+@click.option(
+    "--output", default=common.STANDARD_STREAM, metavar="FILE.svg", help="Where to write; by default, standard output."
+)
 def command(source: str, params: dict[str, str], design: str | None, output: str) -> int:
     """Draw MODEL as a block diagram or a network, with the units of a design if one is given.
 

@@ -26,8 +26,12 @@ def _formula(model: Model, form: str) -> dict[str, Any]:
 
     terms, names = disjoint_products(model, of_failure=form == "numba"), list(model.places)
     if terms is None:
-        message = f"the flat formula passes the limit of {caps.FORMULA_TERMS:,} terms or {caps.FORMULA_FACTORS:,} factors"
-        raise ModelError(message, model.structure_location, "'run' and 'eval' do not need it: they use the decision diagram")
+        message = (
+            f"the flat formula passes the limit of {caps.FORMULA_TERMS:,} terms or {caps.FORMULA_FACTORS:,} factors"
+        )
+        raise ModelError(
+            message, model.structure_location, "'run' and 'eval' do not need it: they use the decision diagram"
+        )
     if form in ("text", "latex"):
         text = (formula_text if form == "text" else formula_latex)(model, terms)
     else:
@@ -39,13 +43,17 @@ def _formula(model: Model, form: str) -> dict[str, Any]:
         "of": "unreliability" if form == "numba" else "reliability",
         "formula": text,
         "components": names,
-        "terms": [{side: [names[place] for place in places] for side, places in term._asdict().items()} for term in terms],
+        "terms": [
+            {side: [names[place] for place in places] for side, places in term._asdict().items()} for term in terms
+        ],
     }
 
 
 @click.command("formula", short_help="Print the disjoint-product expression, or the minimal paths or cuts.")
 @common.model_argument
-@click.option("--format", "form", type=click.Choice(["text", "latex", "sympy", "numba"]), default="text", show_default=True)
+@click.option(
+    "--format", "form", type=click.Choice(["text", "latex", "sympy", "numba"]), default="text", show_default=True
+)
 @click.option("--paths", is_flag=True, help="List the minimal paths instead.")
 @click.option("--cuts", is_flag=True, help="List the minimal cuts instead.")
 @common.json_option
@@ -74,5 +82,7 @@ def command(source: str, params: dict[str, str], form: str, paths: bool, cuts: b
     elif formula:
         common.emit(formula["formula"].rstrip())
     else:
-        common.emit("\n".join(f"{kind[:-1]} {', '.join(map(written_name, names))}" for kind in sets for names in sets[kind]))
+        common.emit(
+            "\n".join(f"{kind[:-1]} {', '.join(map(written_name, names))}" for kind in sets for names in sets[kind])
+        )
     return 0

@@ -20,7 +20,15 @@ from . import common
 @common.report_option
 @common.json_option
 def command(
-    source: str, params: dict[str, str], over: str, to: float | None, points: int | None, csv: str | None, report: str | None, as_json: bool, **settings: Any
+    source: str,
+    params: dict[str, str],
+    over: str,
+    to: float | None,
+    points: int | None,
+    csv: str | None,
+    report: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> int:
     """List every design of MODEL that no other beats on both reliability and one resource.
 

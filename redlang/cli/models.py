@@ -26,11 +26,15 @@ def command(name: str | None, as_json: bool) -> int:
         if as_json:
             common.emit_json({"models": listed})
         else:
-            common.emit_report("", [table("", ["Model", "What it is"], "ll", (list(entry.values()) for entry in listed))])
+            common.emit_report(
+                "", [table("", ["Model", "What it is"], "ll", (list(entry.values()) for entry in listed))]
+            )
         return 0
     texts |= {key: path.read_text(encoding="utf-8") for key, path in shipped_tables().items()}
     if name not in texts:
-        raise ModelError(f"there is no shipped model '{name}'", hint=did_you_mean(name, texts) or "'redlang models' lists them")
+        raise ModelError(
+            f"there is no shipped model '{name}'", hint=did_you_mean(name, texts) or "'redlang models' lists them"
+        )
     if as_json:
         common.emit_json({"name": name, "source": texts[name]})
     else:

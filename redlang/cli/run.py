@@ -16,14 +16,23 @@ from . import common
 @common.seed_option
 @common.time_limit_option("The default is 60 for auto, and none otherwise.")
 @common.workers_option
-@click.option("-o", "--option", "options", multiple=True, callback=common.pairs, metavar="KEY=VALUE", help="A backend's option.")
+@click.option(
+    "-o", "--option", "options", multiple=True, callback=common.pairs, metavar="KEY=VALUE", help="A backend's option."
+)
 @click.option("--trace", is_flag=True, help="Show the search move by move.")
 @click.option("--verify", is_flag=True, help="Check the answer by independent routes.")
 @common.report_option
 @common.scheduler_option
 @common.json_option
 def command(
-    source: str, params: dict[str, str], start: str | None, trace: bool, verify: bool, report: str | None, as_json: bool, **settings: Any
+    source: str,
+    params: dict[str, str],
+    start: str | None,
+    trace: bool,
+    verify: bool,
+    report: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> int:
     """Find the best design of MODEL.
 

@@ -16,10 +16,21 @@ def _described(name: str) -> dict[str, Any]:
         backend = registry.load(name)
         with blamed_on(name):
             options = [
-                {"name": option.name, "default": None if option.default is None else str(option.default), "help": option.help, "choices": list(option.choices)}
+                {
+                    "name": option.name,
+                    "default": None if option.default is None else str(option.default),
+                    "help": option.help,
+                    "choices": list(option.choices),
+                }
                 for option in backend.options
             ]
-        return {"name": name, "summary": str(backend.summary), "proves": bool(backend.proves), "options": options, "error": None}
+        return {
+            "name": name,
+            "summary": str(backend.summary),
+            "proves": bool(backend.proves),
+            "options": options,
+            "error": None,
+        }
     except ModelError as error:
         return {"name": name, "summary": "", "proves": False, "options": [], "error": error.diagnostics[0].message}
 
@@ -48,6 +59,10 @@ def command(name: str | None, as_json: bool) -> int:
         return 0
     rows = ([entry["name"], "yes" if entry["proves"] else "no", entry["error"] or entry["summary"]] for entry in listed)
     note = "'redlang solvers NAME' lists the options of one." if name is None else ""
-    options = (table(f"Options of {entry['name']}", ["-o", "Default", "Meaning"], "lll", map(_option_row, entry["options"])) for entry in listed if name)
+    options = (
+        table(f"Options of {entry['name']}", ["-o", "Default", "Meaning"], "lll", map(_option_row, entry["options"]))
+        for entry in listed
+        if name
+    )
     common.emit_report("", [table("", ["Solver", "Proves", "What it is"], "lll", rows, note), *options])
     return 0

@@ -16,7 +16,9 @@ from . import common
 @common.report_option
 @common.scheduler_option
 @common.json_option
-def command(solvers: str | None, problems: int, csv: str | None, report: str | None, as_json: bool, **settings: Any) -> int:
+def command(
+    solvers: str | None, problems: int, csv: str | None, report: str | None, as_json: bool, **settings: Any
+) -> int:
     """Run the paper's four methods and `search` on random problems, against each one's proven optimum.
 
     \b

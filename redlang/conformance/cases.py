@@ -14,7 +14,8 @@ SMALL = {
     "no limits": _PLAIN,
     "no choice": _PARTS,
     "zero units": _PARTS + "redundancy all in 0..3\nconstraint cost <= 5",
-    "a floor and an equation": _PLAIN + "constraint cost <= 18\nconstraint weight >= 1\nconstraint units(A) == units(B)",
+    "a floor and an equation": _PLAIN
+    + "constraint cost <= 18\nconstraint weight >= 1\nconstraint units(A) == units(B)",
     "a coupled constraint": _PLAIN + "constraint exp(units(A) / 2) * units(C) + cost <= 22",
     "least cost": _PLAIN + "constraint reliability >= 99%\nminimize cost",
     "a target out of reach": _PLAIN + "constraint cost <= 12\nconstraint reliability >= 99.9%",
@@ -40,10 +41,18 @@ SMALL = {
 }
 
 _SIDE = 6
-_LINKS = [(node, node + step) for node in range(_SIDE**2) for step in (1, _SIDE) if node + step < _SIDE**2 and (step > 1 or (node + 1) % _SIDE)]
+_LINKS = [
+    (node, node + step)
+    for node in range(_SIDE**2)
+    for step in (1, _SIDE)
+    if node + step < _SIDE**2 and (step > 1 or (node + 1) % _SIDE)
+]
 LARGE = "\n".join(
     [
-        *(f"component c{place} {{ reliability = 0.{60 + place * 7 % 20}, cost = {10 + place * 37 % 90} }}" for place in range(len(_LINKS))),
+        *(
+            f"component c{place} {{ reliability = 0.{60 + place * 7 % 20}, cost = {10 + place * 37 % 90} }}"
+            for place in range(len(_LINKS))
+        ),
         f"network from n0 to n{_SIDE**2 - 1} {{",
         *(f"c{place}: n{tail} -- n{head}" for place, (tail, head) in enumerate(_LINKS)),
         f"}}\nredundancy all in 1..8\nconstraint cost <= {130 * len(_LINKS)}",

@@ -62,7 +62,10 @@ def _on_small_model(name: str, text: str) -> Iterator[str]:
         json.dumps(result.to_dict(), allow_nan=False)
     except (TypeError, ValueError):
         yield "writes a trace that is not JSON"
-    if result.stopped_by == "finished" and solve(model, replace(request, workers=1, trace=False)).design != result.design:
+    if (
+        result.stopped_by == "finished"
+        and solve(model, replace(request, workers=1, trace=False)).design != result.design
+    ):
         yield "gives two designs for one seed"
     if backend.takes_start and optimum:
         kept = solve(model, replace(request, start=problem.design(optimum[1]))).objective
@@ -81,7 +84,9 @@ def _when_stopped(name: str) -> Iterator[str]:
 
 def failures(name: str) -> list[str]:
     """All that the installed backend of this name does wrong; nothing if it conforms."""
-    checks: dict[str, Callable[[], Iterator[str]]] = {case: partial(_on_small_model, name, text) for case, text in SMALL.items()}
+    checks: dict[str, Callable[[], Iterator[str]]] = {
+        case: partial(_on_small_model, name, text) for case, text in SMALL.items()
+    }
     checks["a large network"] = partial(_when_stopped, name)
     try:
         backend = registry.load(name)

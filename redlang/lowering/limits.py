@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Expression, Number, Variable
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Floats
 from ..runtime.jit import inner
 from . import intervals
 from .amounts import Scale

@@ -82,7 +82,7 @@ def _next_unit(design: Evaluation) -> Fact:
     price = ", ".join(f"{name} {'+' * (use > 0)}{number(use, 6)}" for name, use in step.uses.items() if use)
     share = percent(step.gain / (step.gain + step.unreliability))
     text = f"{unit}, for {price or 'nothing'}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
-    broken = " and ".join(f"'{model.limits[place].name}'" for place in step.breaks)
+    broken = ", ".join(f"'{model.limits[place].name}'" for place in step.breaks)
     return Fact("Best next unit", text + f" That breaks {broken}." * bool(broken))
 
 

@@ -29,5 +29,7 @@ def formula_text(model: Model, terms: list[Term]) -> str:
 def formula_latex(model: Model, terms: list[Term]) -> str:
     """One term a line, for an equation environment with amsmath."""
     names = [printable(name).translate(_LATEX) for name in model.places]
-    products = (" ".join(rf"{letter}_{{\text{{{names[place]}}}}}" for place, letter in _factors(term)) or "1" for term in terms)
+    products = (
+        " ".join(rf"{letter}_{{\text{{{names[place]}}}}}" for place, letter in _factors(term)) or "1" for term in terms
+    )
     return "R = " + ("\n  + ".join(products) or "0")

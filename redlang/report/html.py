@@ -65,7 +65,9 @@ def _design_sections(result: Result, is_brief: bool) -> Iterator[Section]:
 
 def _best_section(heading: str, result: Result | None) -> Iterator[Section]:
     if design := result and examined(result):
-        yield Section(heading, [system_picture(design.model, design.fillings), design_table(design), *weak_point_blocks(design)])
+        yield Section(
+            heading, [system_picture(design.model, design.fillings), design_table(design), *weak_point_blocks(design)]
+        )
 
 
 def _sections(subject: object, is_brief: bool) -> Iterator[Section]:
@@ -76,7 +78,9 @@ def _sections(subject: object, is_brief: bool) -> Iterator[Section]:
     elif isinstance(subject, Frontier):
         table, facts = frontier_blocks(subject)
         yield Section("", [facts, charts.frontier_chart(subject) if subject.points else "", table])
-        yield from _best_section("The most reliable point", subject.points[-1] if subject.points and not is_brief else None)
+        yield from _best_section(
+            "The most reliable point", subject.points[-1] if subject.points and not is_brief else None
+        )
     elif isinstance(subject, Comparison):
         yield Section("", [*comparison_blocks(subject)])
         yield from _best_section("The best design", None if is_brief else subject.best)
@@ -96,7 +100,9 @@ def _model_section(model: Model) -> Section:
 def _kind(part: object) -> str:
     if isinstance(part, Table):
         return "table" if part.rows else ""
-    return "" if not part else "picture" if isinstance(part, str) else "listing" if isinstance(part, Listing) else "facts"
+    return (
+        "" if not part else "picture" if isinstance(part, str) else "listing" if isinstance(part, Listing) else "facts"
+    )
 
 
 def _shown(value: object) -> object:
@@ -108,7 +114,9 @@ def _shown(value: object) -> object:
 @cache
 def _templates() -> Environment:
     loader = PackageLoader("redlang.report", "templates")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["kind"] = _kind
     return environment
 

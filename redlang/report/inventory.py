@@ -20,7 +20,10 @@ def model_facts(model: Model) -> list[Fact]:
     return [
         Fact("Structure", f"{counted(len(model.components), 'component')} in {_structure_text(model)}"),
         Fact("Objective", f"minimize {model.minimize}" if model.minimize else f"maximize {model.measure}"),
-        Fact("Constraints", "; ".join(limit.name for limit in model.limits[:20]) + "; ..." * (len(model.limits) > 20) or "none"),
+        Fact(
+            "Constraints",
+            "; ".join(limit.name for limit in model.limits[:20]) + "; ..." * (len(model.limits) > 20) or "none",
+        ),
         *([] if model.mission is None else [Fact("Mission", f"{number(model.mission)} h")]),
     ]
 
@@ -30,6 +33,8 @@ def size_facts(size: Size) -> list[Fact]:
     designs = f"{round(10**size.log10_designs):,}" if size.log10_designs < 9 else f"about 1e{size.log10_designs:.0f}"
     return [
         *model_facts(size.model),
-        Fact("Size", f"{counted(size.rows, 'table row')}, {counted(size.nodes, 'diagram node')}, {designs} combinations"),
+        Fact(
+            "Size", f"{counted(size.rows, 'table row')}, {counted(size.nodes, 'diagram node')}, {designs} combinations"
+        ),
         Fact("Check", f"no errors, {counted(len(size.warnings), 'warning')}", "caution" if size.warnings else "good"),
     ]

@@ -38,7 +38,9 @@ def _animate(progress: Progress, objective: str, started: float, done: threading
     from rich.text import Text
 
     spinner = Spinner("line")
-    with Live(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False) as live:
+    with Live(
+        console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
+    ) as live:
         while not done.wait(_TICK_SECONDS):
             line, text = Table.grid(padding=(0, 1)), progress_text(progress, objective, time.monotonic() - started)
             bar = [ProgressBar(progress.total, progress.done, 30)] if progress.total and not is_compiling() else []

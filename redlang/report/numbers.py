@@ -16,7 +16,7 @@ def number(value: float | Fraction | None, digits: int = 10) -> str:
         return "undefined"
     if isinstance(value, float) and math.isinf(value):
         return "infinite"
-    if value == int(value) and abs(value) < 10**max(digits + 3, 7):
+    if value == int(value) and abs(value) < 10 ** max(digits + 3, 7):
         return str(int(value))
     if abs(value) < UNDERFLOW:
         return f"below {UNDERFLOW:g}"

@@ -19,9 +19,13 @@ def design_argument(model: Model, design: Design) -> str:
     entries = []
     for component, filling in zip(model.components, design):
         fitted = [(option.name, count) for option, count in zip(component.options, filling.counts) if count]
-        values = [(option, str(count)) for option, count in fitted or [(None, 0)]] + [("strategy", "cold")] * filling.cold
+        values = [(option, str(count)) for option, count in fitted or [(None, 0)]] + [
+            ("strategy", "cold")
+        ] * filling.cold
         for part, value in values:
-            names = (name if name.isidentifier() else f'"{name}"' for name in (component.name, part) if name is not None)
+            names = (
+                name if name.isidentifier() else f'"{name}"' for name in (component.name, part) if name is not None
+            )
             entries.append(f"{'.'.join(names)}={value}")
     return ",".join(entries)
 
@@ -52,12 +56,24 @@ def command_for(subject: Result | Frontier | Comparison | Study) -> str:
         words = ["study", *_flags(seed=subject.seed, problems=subject.per_cell, solvers=",".join(subject.methods))]
     elif isinstance(subject, Comparison):
         solvers, request = ",".join(str(result.solver) for result in subject.results), subject.request
-        words = ["compare", *_model_words(subject.model), *_flags(solvers=solvers, seed=request.seed, time_limit=request.time_limit)]
+        words = [
+            "compare",
+            *_model_words(subject.model),
+            *_flags(solvers=solvers, seed=request.seed, time_limit=request.time_limit),
+        ]
     elif isinstance(subject, Frontier):
-        words = ["frontier", *_model_words(subject.model), *_flags(over=subject.over, to=plain(subject.end), points=subject.most_points)]
+        words = [
+            "frontier",
+            *_model_words(subject.model),
+            *_flags(over=subject.over, to=plain(subject.end), points=subject.most_points),
+        ]
         words += _flags(solver=subject.request.solver, seed=subject.request.seed, time_limit=subject.request.time_limit)
     elif subject.request is None:
-        words = ["eval", *_model_words(subject.model), *_flags(design=design_argument(subject.model, subject.fillings or ()))]
+        words = [
+            "eval",
+            *_model_words(subject.model),
+            *_flags(design=design_argument(subject.model, subject.fillings or ())),
+        ]
     else:
         words = ["run", *_model_words(subject.model), *_run_words(subject, subject.request)]
     return shlex.join(["redlang", *words])

@@ -27,7 +27,9 @@ def frontier_csv(frontier: Frontier) -> str:
     """A row for each point: its totals, its odds, whether it is proven, its units, and what they are."""
     model = frontier.model
     resources = list(dict.fromkeys([frontier.over, *model.resources]))
-    choices = [place for place, part in enumerate(model.components) if part.has_options or part.options[0].strategy == "any"]
+    choices = [
+        place for place, part in enumerate(model.components) if part.has_options or part.options[0].strategy == "any"
+    ]
     fitted = (f"{model.components[place].name} fitted" for place in choices)
     rows: list[Sequence[object]] = [[*resources, model.measure, f"un{model.measure}", "status", *model.places, *fitted]]
     for point in frontier.points:

@@ -17,7 +17,9 @@ def _frontier_facts(frontier: Frontier) -> list[Fact]:
     proven = sum(point.status == "optimal" for point in points)
     text = f"{counted(len(points), 'point')} with {reach}, {proven:,} proven optimal."
     if not points:
-        facts = [Fact("Frontier", f"no design {'exists' if frontier.is_complete else 'was found'} with {reach}.", "bad")]
+        facts = [
+            Fact("Frontier", f"no design {'exists' if frontier.is_complete else 'was found'} with {reach}.", "bad")
+        ]
     elif frontier.is_complete:
         facts = [Fact("Frontier", f"{text} None is missing.", "good")]
     else:
@@ -34,18 +36,26 @@ def _frontier_facts(frontier: Frontier) -> list[Fact]:
 
 
 def frontier_blocks(frontier: Frontier) -> list[Block]:
-    """A row for each point."""
+    """A row for each point, with enough digits to tell it from the next."""
+    values = [point.unreliability for point in frontier.points]
+    digits = next(
+        (digits for digits in range(6, 10) if len({number(value, digits) for value in values}) == len(values)), 10
+    )
     rows = (
         [
             number(point.resources[frontier.over], 8),
-            *odds_text(point.reliability, point.unreliability),
+            odds_text(point.reliability, point.unreliability)[0],
+            odds_text(point.reliability, point.unreliability, digits)[1],
             status_text(point),
             units_text(point.units),
         ]
         for point in frontier.points
     )
     headings = [frontier.over, *measure_names(frontier.model), "Optimal", "Units"]
-    return [table("Trade-off", headings, "rrrrl", rows), _frontier_facts(frontier)]
+    note = "--csv and --json say which options each point uses." * any(
+        part.has_options for part in frontier.model.components
+    )
+    return [table("Trade-off", headings, "rrrrl", rows, note), _frontier_facts(frontier)]
 
 
 def _excess(result: Result, best: Result | None) -> str:
@@ -93,7 +103,11 @@ def study_blocks(study: Study) -> list[Block]:
     )
     key = "A and M: the mean and largest (R* - R) / R*. O: how often R* was reached. T: mean processor time."
     totals = (
-        [method, *_figures(tally(study.trials, method)), *(str(counts.get(method, "")) for counts in (study.best_of_four, PAPER_TOTALS))]
+        [
+            method,
+            *_figures(tally(study.trials, method)),
+            *(str(counts.get(method, "")) for counts in (study.best_of_four, PAPER_TOTALS)),
+        ]
         for method in study.methods
         if study.trials
     )

@@ -18,12 +18,16 @@ def frontier_plot(frontier: Frontier) -> str:
         grid[row][column] = "*" if status == "optimal" else "o"
     labels = {round(share * (_HEIGHT - 1)): text for share, text in up.labels}
     indent = max(map(len, labels.values()), default=0)
-    lines = [f"{labels.get(row, ''):>{indent}} {'+' if row in labels else '|'}{''.join(grid[row])}" for row in range(_HEIGHT)]
+    lines = [
+        f"{labels.get(row, ''):>{indent}} {'+' if row in labels else '|'}{''.join(grid[row])}" for row in range(_HEIGHT)
+    ]
     rule, scale = ["-"] * _WIDTH, ""
     for share, text in across.labels:
         column = round(share * (_WIDTH - 1))
         start = indent + 2 + column - len(text) // 2
         if start > len(scale):
             rule[column], scale = "+", scale.ljust(start) + text
-    heading = f"{measure_names(frontier.model)[1]} (log scale) against {printable(frontier.over)}; * proven, o not proven"
+    heading = (
+        f"{measure_names(frontier.model)[1]} (log scale) against {printable(frontier.over)}; * proven, o not proven"
+    )
     return "\n".join(line.rstrip() for line in [heading, *lines[::-1], f"{' ' * indent} +{''.join(rule)}", scale])

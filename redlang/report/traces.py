@@ -47,4 +47,6 @@ def trace_table(result: Result) -> Table:
         ]
         for step, move in enumerate(moves)
     )
-    return table("Trace", ["Step", "Move", "Units", measure_names(result.model)[0], "Limits", ""], "rllrll", rows, caption)
+    return table(
+        "Trace", ["Step", "Move", "Units", measure_names(result.model)[0], "Limits", ""], "rllrll", rows, caption
+    )

@@ -98,7 +98,9 @@ def compile_callback(source: str, name: str, signature: Any) -> Any:
     function = namespace[name]
     # Machine code is linked by symbol, so two functions in one process must not share a name.
     function.__qualname__ = f"{name}_{cache.fingerprint(source)}"
-    callback = CFunc(function, normalize_signature(signature), locals={}, options={"error_model": "numpy", "_nrt": False})
+    callback = CFunc(
+        function, normalize_signature(signature), locals={}, options={"error_model": "numpy", "_nrt": False}
+    )
     callback._cache = _CallbackCache(lambda: source)
     callback.compile()
     return callback

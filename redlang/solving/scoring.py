@@ -74,7 +74,9 @@ def totals_of(model: Model, design: Design) -> dict[str, Fraction]:
     return totals
 
 
-def check_constraint(model: Model, constraint: Constraint, design: Sequence[Filling], totals: dict[str, Fraction]) -> Check:
+def check_constraint(
+    model: Model, constraint: Constraint, design: Sequence[Filling], totals: dict[str, Fraction]
+) -> Check:
     """The constraint at a design, in fractions."""
 
     def lookup(variable: Variable) -> Fraction:

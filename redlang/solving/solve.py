@@ -121,15 +121,17 @@ def _without_broken_design(result: Result) -> Result:
 
 
 def solve(
-    model: Model, request: Request, progress: Progress | None = None, parent: Stop | None = None, problem: Problem | None = None
+    model: Model,
+    request: Request,
+    progress: Progress | None = None,
+    parent: Stop | None = None,
+    problem: Problem | None = None,
 ) -> Result:
     """The model's result. It ends early at the time limit, on Ctrl-C, or when `parent` is set."""
     job, stop, started = Job(model, request, progress), Stop(), clock()
     result = supervise(lambda: job.search(stop, problem), stop, job.time_limit, parent) or job.salvage()
     notes = list(result.notes)
-    stopped_by = (
-        "finished" if stop.reason == "time_limit" and result.is_proven else stop.reason
-    )
+    stopped_by = "finished" if stop.reason == "time_limit" and result.is_proven else stop.reason
     if stopped_by == "time_limit" and request.time_limit is None:
         notes.append(
             f"Stopped at the default of {job.time_limit:g} s. Ask for more with --time-limit SECONDS, or 'inf'."

@@ -6,9 +6,9 @@ import random
 import pytest
 from helpers import close
 from random_models import random_model
+from redlang.backends.exact import cheapest, proof, sweep
 
 import redlang
-from redlang.backends.exact import cheapest, proof, sweep
 from redlang.solving.request import Request
 from redlang.solving.solve import Job
 from redlang.solving.stop import Stop

@@ -81,7 +81,9 @@ def _draw_series(canvas: Canvas, parts: Sequence[_Shape], left: float, right: fl
     canvas.line([(left, y), (right, y)])
 
 
-def _draw_parallel(canvas: Canvas, gate: Gate, parts: Sequence[_Shape], left: float, right: float, top: float, y: float) -> None:
+def _draw_parallel(
+    canvas: Canvas, gate: Gate, parts: Sequence[_Shape], left: float, right: float, top: float, y: float
+) -> None:
     rail, wires = right - _VOTER * (gate.need > 1), []
     for part in parts:
         wires.append(top + part.above)
@@ -102,7 +104,9 @@ def _draw(canvas: Canvas, shape: _Shape, left: float, y: float) -> None:
         shape.card.draw(canvas, ((left + right) / 2, y))
         return
     if gate and gate.name:
-        canvas.shape("rect", x=left, y=top, width=shape.width, height=shape.above + shape.below, rx=7, fill="none", stroke=RULE)
+        canvas.shape(
+            "rect", x=left, y=top, width=shape.width, height=shape.above + shape.below, rx=7, fill="none", stroke=RULE
+        )
         canvas.text((left + _FRAME, top + 12), label(gate.name), SMALL_SIZE, MUTED, "start")
         canvas.line([(left, y), (left + _FRAME, y)])
         canvas.line([(right - _FRAME, y), (right, y)])
@@ -117,7 +121,9 @@ def _rows(whole: _Shape) -> list[_Shape]:
     """A long series, broken into rows of about equal length."""
     parts = whole.parts if whole.gate and _is_series(whole.gate) else [whole]
     count = -(-whole.width // _ROW_WIDTH)
-    middles = (end - part.width / 2 for part, end in zip(parts, itertools.accumulate(part.width + _GAP for part in parts)))
+    middles = (
+        end - part.width / 2 for part, end in zip(parts, itertools.accumulate(part.width + _GAP for part in parts))
+    )
     rows = itertools.groupby(zip(middles, parts), lambda entry: (entry[0] - _GAP) * count // whole.width)
     return [_in_series([part for _, part in row]) for _, row in rows]
 

@@ -43,7 +43,11 @@ class Canvas:
     """Later shapes cover earlier ones."""
 
     def __init__(self, title: str, width: float, height: float) -> None:
-        size = {"width": str(round(width)), "height": str(round(height)), "viewBox": f"0 0 {round(width)} {round(height)}"}
+        size = {
+            "width": str(round(width)),
+            "height": str(round(height)),
+            "viewBox": f"0 0 {round(width)} {round(height)}",
+        }
         font = {"font-family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"}
         self._root = ElementTree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "role": "img", **size, **font})
         ElementTree.SubElement(self._root, "title").text = _valid(title)
@@ -69,7 +73,13 @@ class Canvas:
         self.shape("circle", hint, cx=at[0], cy=at[1], r=radius, fill=fill, stroke=colour, stroke_width=1.4)
 
     def text(
-        self, at: Point, text: str, size: float = FONT_SIZE, colour: str = INK, anchor: str = "middle", bold: bool = False
+        self,
+        at: Point,
+        text: str,
+        size: float = FONT_SIZE,
+        colour: str = INK,
+        anchor: str = "middle",
+        bold: bool = False,
     ) -> None:
         """One line, centred on `at` from top to bottom."""
         weight, y = "600" if bold else None, at[1] + 0.35 * size

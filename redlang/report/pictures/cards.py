@@ -50,14 +50,22 @@ class Card(NamedTuple):
 
 def frame(canvas: Canvas, centre: Point, size: Point, units: int | None, hint: str) -> None:
     """The box around a component; dashed if it is absent."""
-    colours = {"fill": PAPER, "stroke": MUTED, "stroke_dasharray": "4 3"} if units == 0 else {"fill": TINT, "stroke": ACCENT}
+    colours = (
+        {"fill": PAPER, "stroke": MUTED, "stroke_dasharray": "4 3"} if units == 0 else {"fill": TINT, "stroke": ACCENT}
+    )
     x, y = centre[0] - size[0] / 2, centre[1] - size[1] / 2
     canvas.shape("rect", hint, x=x, y=y, width=float(size[0]), height=float(size[1]), rx=5, **colours)
 
 
 def _range_text(component: Component) -> str:
     fewest, most = component.unit_range(component.options[0])
-    return counted(fewest, "unit") if fewest == most else f"{fewest}+ units" if most is None else f"{fewest} to {most} units"
+    return (
+        counted(fewest, "unit")
+        if fewest == most
+        else f"{fewest}+ units"
+        if most is None
+        else f"{fewest} to {most} units"
+    )
 
 
 def _card(component: Component, filling: Filling | None) -> Card:

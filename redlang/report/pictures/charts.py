@@ -25,7 +25,9 @@ class _Chart:
         canvas.text(((_LEFT + _WIDTH - _RIGHT) / 2, height - 11), titles[0], SMALL_SIZE, INK, bold=True)
 
     def at(self, x: float, y: float) -> Point:
-        return _LEFT + self._across.share(x) * (_WIDTH - _LEFT - _RIGHT), self._floor - self._up.share(y) * (self._floor - _TOP)
+        return _LEFT + self._across.share(x) * (_WIDTH - _LEFT - _RIGHT), self._floor - self._up.share(y) * (
+            self._floor - _TOP
+        )
 
     def grid(self) -> None:
         for tick in self._up.ticks:
@@ -69,8 +71,12 @@ def frontier_chart(frontier: Frontier) -> str:
     chart.canvas.line(steps, ACCENT)
     for point, cost, value in zip(frontier.points, costs, values):
         hint = f"{frontier.over} {number(cost)}: {number(value, 6)} with {units_text(point.units)}"
-        chart.canvas.dot(chart.at(cost, value), 3.2 if len(costs) < 80 else 1.6, ACCENT, point.status != "optimal", hint)
-    chart.legend([("proven", ACCENT, "dot"), ("not proven", ACCENT, "ring"), *(("target", ALARM, "dashes") for _ in targets)])
+        chart.canvas.dot(
+            chart.at(cost, value), 3.2 if len(costs) < 80 else 1.6, ACCENT, point.status != "optimal", hint
+        )
+    chart.legend(
+        [("proven", ACCENT, "dot"), ("not proven", ACCENT, "ring"), *(("target", ALARM, "dashes") for _ in targets)]
+    )
     return chart.canvas.svg()
 
 
@@ -88,7 +94,7 @@ def trace_charts(moves: Sequence[Move], measure: str, has_budget: bool) -> list[
     moves, pictures = moves[:_MOST_MOVES], []
     across = linear_axis([0, len(moves) - 1], least_step=1)
     marks = [("feasible", ACCENT, "dot"), ("infeasible", ALARM, "dot"), ("new best", ACCENT, "ring")]
-    if has_budget and moves[0]["load"] is not None:
+    if has_budget and moves[0]["load"] is not None and any(move["move"] != "improve" for move in moves):
         loads = [100 * move["load"] for move in moves]
         chart = _Chart(across, linear_axis([*loads, 100], 0.1), ("Move", "Use of the tightest limit, %"), 240)
         chart.level(100, shade_above=True)

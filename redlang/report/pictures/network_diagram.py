@@ -39,8 +39,12 @@ def _xy(point: complex) -> tuple[float, float]:
 def _draw_link(canvas: Canvas, curve: Curve, card: Card | None, head_size: complex | None) -> None:
     units = card.units if card else None
     colour, width = ACCENT if units else MUTED, 1.0 + 0.6 * min(units or 1, 7)
-    route = "M{:.1f},{:.1f} C{:.1f},{:.1f} {:.1f},{:.1f} {:.1f},{:.1f}".format(*(part for point in curve for part in _xy(point)))
-    canvas.shape("path", d=route, fill="none", stroke=colour, stroke_width=width, stroke_dasharray="4 3" if units == 0 else None)
+    route = "M{:.1f},{:.1f} C{:.1f},{:.1f} {:.1f},{:.1f} {:.1f},{:.1f}".format(
+        *(part for point in curve for part in _xy(point))
+    )
+    canvas.shape(
+        "path", d=route, fill="none", stroke=colour, stroke_width=width, stroke_dasharray="4 3" if units == 0 else None
+    )
     if head_size is not None:
         points = curve.at(np.linspace(0.5, 1, 200))
         offsets = points - curve.end
@@ -55,7 +59,9 @@ def _draw_node(canvas: Canvas, centre: complex, size: complex, name: str, card: 
     if is_terminal or not card:
         x, y = _xy(centre - size / 2)
         fill = INK if is_terminal else PAPER
-        canvas.shape("rect", name, x=x, y=y, width=size.real, height=size.imag, rx=8 if card else 12, fill=fill, stroke=INK)
+        canvas.shape(
+            "rect", name, x=x, y=y, width=size.real, height=size.imag, rx=8 if card else 12, fill=fill, stroke=INK
+        )
     if card:
         card.draw(canvas, _xy(centre))
     else:
@@ -73,7 +79,9 @@ def network_diagram(title: str, network: Network, cards: Sequence[Card]) -> str:
     shift = complex(_MARGIN - extent.real.min(), _MARGIN - extent.imag.min())
     canvas = Canvas(title, np.ptp(extent.real) + 2 * _MARGIN, np.ptp(extent.imag) + 2 * _MARGIN)
     for link, curve, card in zip(network.links, curves, on_links):
-        _draw_link(canvas, Curve(*(point + shift for point in curve)), card, None if link.two_way else node_sizes[link.head])
+        _draw_link(
+            canvas, Curve(*(point + shift for point in curve)), card, None if link.two_way else node_sizes[link.head]
+        )
     for centre, size, card in zip(tags + shift, tag_sizes, on_links):
         if card:
             frame(canvas, _xy(centre), _xy(size), card.units, card.name)

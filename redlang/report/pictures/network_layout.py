@@ -10,12 +10,12 @@ import numpy as np
 
 from ...model import Network
 
-_FIRST_LENGTH, _GROWTH, _MOST_TRIES = 64.0, 1.08, 24
+_FIRST_LENGTH, _GROWTH, _MOST_TRIES = 84.0, 1.08, 20
 _CLEARANCE = 5.0
 _BEND = 30.0
 _SHARES = np.array([0.5, 0.43, 0.57, 0.36, 0.64, 0.29, 0.71, 0.22, 0.78])
 _LOOP = 62.0
-_STARTS = 12
+_STARTS, _NUDGES, _MOST_UNTANGLED_LINKS = 12, 120, 120
 
 
 class Curve(NamedTuple):
@@ -45,9 +45,24 @@ def _tangle(points: np.ndarray, edges: np.ndarray) -> float:
     start, span = points[edges[:, 0]], points[edges[:, 1]] - points[edges[:, 0]]
     relative = (points[None, :] - start[:, None]) / (span[:, None] + 1e-9)
     straddles = relative.imag[:, edges[:, 0]] * relative.imag[:, edges[:, 1]] < -1e-9
-    grazes = (abs(relative.imag) < 0.1) & (abs(relative.real - 0.5) < 0.49)
-    crowded = abs(points[:, None] - points) < 0.45 * np.median(abs(span))
-    return float((straddles & straddles.T).sum() / 2 + 2 * grazes.sum() + 2 * crowded.sum())
+    off_link = abs((relative - relative.real.clip(0, 1)) * span[:, None]) + (relative == 0) + (abs(relative - 1) < 1e-6)
+    grazing, crowding = (1 - off_link / 0.5).clip(0), np.triu(1 - abs(points[:, None] - points) / 0.85, 1).clip(0)
+    return float((straddles & straddles.T).sum() / 2 + 6 * (grazing**2).sum() + 12 * (crowding**2).sum())
+
+
+def _untangled(points: np.ndarray, edges: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Nudge one node at a time, wherever that untangles the drawing by more than it stretches its links."""
+
+    def strain(drawing: np.ndarray) -> float:
+        return _tangle(drawing, edges) + 0.5 * ((abs(drawing[edges[:, 0]] - drawing[edges[:, 1]]) - 1) ** 2).sum()
+
+    least = strain(points)
+    for step in range(_NUDGES * len(points)):
+        nudged = points.copy()
+        nudged[step % len(points)] += random.choice([0.1, 0.3, 0.8]) * complex(*random.normal(size=2))
+        if (value := strain(nudged)) < least - 0.02:
+            points, least = nudged, value
+    return points
 
 
 def _spread(network: Network) -> np.ndarray:
@@ -59,15 +74,20 @@ def _spread(network: Network) -> np.ndarray:
         return np.arange(len(graph)).astype(complex)
     hops = networkx.floyd_warshall_numpy(graph)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    is_small = len(edges) <= _MOST_UNTANGLED_LINKS
     squares = hops**2 - (hops**2).mean(axis=0)
     values, vectors = np.linalg.eigh((squares.mean(axis=1, keepdims=True) - squares) / 2)
     scaled, random, drawings = vectors[:, -2:] * np.sqrt(abs(values[-2:])), np.random.default_rng(0), []
-    for attempt in range(_STARTS if len(graph) <= 80 else 1):
+    for attempt in range(_STARTS if is_small else 1):
         start = dict(enumerate(scaled + random.normal(0, 0.05 + 0.15 * attempt, scaled.shape)))
-        found = networkx.kamada_kawai_layout(graph, {node: dict(enumerate(row)) for node, row in enumerate(hops)}, start)
-        drawings.append(np.array([complex(*found[node]) for node in graph]))
+        found = networkx.kamada_kawai_layout(
+            graph, {node: dict(enumerate(row)) for node, row in enumerate(hops)}, start
+        )
+        points = np.array([complex(*found[node]) for node in graph])
+        drawings.append(points / np.median(abs(points[edges[:, 0]] - points[edges[:, 1]])))
     points = min(drawings, key=lambda drawing: _tangle(drawing, edges))
-    points = (points - points.mean()) / np.median(abs(points[edges[:, 0]] - points[edges[:, 1]]))
+    points = _untangled(points, edges, random) if is_small else points
+    points -= points.mean()
     points *= np.exp(-0.5j * np.angle((points**2).sum()))
     first, last = points[network.terminals[0]], points[network.terminals[-1]]
     if abs((points**2).sum()) < 0.4 * (abs(points) ** 2).sum():  # about as tall as wide, so free to turn
@@ -97,7 +117,9 @@ def _overlaps(centre: np.ndarray, size: np.ndarray | complex, others: np.ndarray
     return (abs(apart.real) < reach.real) & (abs(apart.imag) < reach.imag)
 
 
-def _labelled(nodes: np.ndarray, curves: list[Curve], node_sizes: np.ndarray, label_sizes: Sequence[complex]) -> tuple[Layout, int]:
+def _labelled(
+    nodes: np.ndarray, curves: list[Curve], node_sizes: np.ndarray, label_sizes: Sequence[complex]
+) -> tuple[Layout, int]:
     """Slide each label along its link to where it hides least; and count the boxes that still overlap."""
     centres, sizes = nodes, node_sizes
     clashes = int(_overlaps(nodes, node_sizes, nodes, node_sizes).sum()) - len(nodes)
