@@ -93,8 +93,8 @@ class Annealing(Heuristic):
         if walk is None:
             return None
         trace.add("start", problem, best := walk.rows.copy())
-        temperatures = (float(options[name]) for name in ("temperature", "final_temperature", "cooling"))
-        schedule = _Schedule(*temperatures, int(options["sweeps"]), 3 if options["moves"] == "all" else 1)
+        first, final, cooling = (float(options[name]) for name in ("temperature", "final_temperature", "cooling"))
+        schedule = _Schedule(first, final, cooling, int(options["sweeps"]), 3 if options["moves"] == "all" else 1)
         _anneal(walk, schedule, best, log := new_log(problem, trace))
         pass_on(log, _MOVES, problem, trace)
         trace.add("stop", problem, best)

@@ -10,7 +10,7 @@ from redlang.runtime.jit import inner
 
 
 class Completions(NamedTuple):
-    """`least[k]` and `most[k]` bound what subsystems `k` onwards add to each column. The rest is one thread's workspace."""
+    """`least[k]` and `most[k]` bound what subsystems `k` onwards add to each column; the rest is workspace."""
 
     limits: Limits
     least: Floats

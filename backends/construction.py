@@ -15,6 +15,7 @@ from redlang.lowering.walk import (
     would_fit,
 )
 from redlang.runtime import chance
+from redlang.runtime.arrays import int64
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 
@@ -46,7 +47,7 @@ def greedy_start(walk: Walk, alpha: float, log: MoveLog) -> None:
         for row in steps:
             if would_fit(walk, row):
                 tightest = min(tightest, _times_it_fits(walk))
-        chosen, best = np.int64(-1), 0.0
+        chosen, best = int64(-1), 0.0
         for row in steps:
             if would_fit(walk, row):
                 merit = gain(walk, row) * ((1 - alpha) * tightest + alpha * _times_it_fits(walk))
@@ -80,7 +81,7 @@ def descend(walk: Walk, target: float) -> None:
     """Take the steps down that lose least for what they free: until the design fits, then while it meets `target`."""
     while not is_raised(walk.stop):
         value, is_over = score_with_slopes(walk), not fits(walk)
-        chosen, least = np.int64(-1), np.inf
+        chosen, least = int64(-1), np.inf
         for row in walk.steps[: all_steps(walk, DOWN, walk.steps)]:
             stays_feasible = would_fit(walk, row) and value - gain(walk, row) <= target * (1 - 1e-11)
             if (is_over or stays_feasible) and share(walk, DOWN) > 0 and -gain(walk, row) / share(walk, DOWN) < least:

@@ -1,4 +1,4 @@
-"""`enumerate`: scores every design that keeps the limits. It uses no bound on reliability, so it can check those that do."""
+"""`enumerate`: scores every design that keeps the limits. It uses no bound, so it can check those that do."""
 
 import math
 from typing import NamedTuple

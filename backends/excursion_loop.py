@@ -17,7 +17,7 @@ from redlang.lowering.walk import (
     take,
     would_fit,
 )
-from redlang.runtime.arrays import Floats, Ints, copy, digest
+from redlang.runtime.arrays import Floats, Ints, copy, digest, int64
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 
@@ -86,7 +86,7 @@ def _step(walk: Walk, direction: int, by_product: bool, must_fit: bool) -> bool:
     A free unit comes first going forward, and is never taken back.
     """
     score_with_slopes(walk)
-    chosen, best = np.int64(-1), 0.0
+    chosen, best = int64(-1), 0.0
     for row in walk.steps[: all_steps(walk, direction, walk.steps)]:
         if would_fit(walk, row) or not must_fit:
             resources = _resources(walk, direction, by_product)
@@ -102,7 +102,7 @@ def _step(walk: Walk, direction: int, by_product: bool, must_fit: bool) -> bool:
 def _fill(walk: Walk, log: MoveLog) -> float:
     """While a unit fits, add the one with the largest gain, whatever it uses. Returns the unreliability."""
     while True:
-        value, chosen, best = score_with_slopes(walk), np.int64(-1), 0.0
+        value, chosen, best = score_with_slopes(walk), int64(-1), 0.0
         for row in walk.steps[: all_steps(walk, UP, walk.steps)]:
             if gain(walk, row) > best * TIE and would_fit(walk, row):
                 chosen, best = row, gain(walk, row)

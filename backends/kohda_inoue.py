@@ -1,7 +1,5 @@
 """`kohda-inoue`: local search over exchanges of up to three units."""
 
-import numpy as np
-
 from redlang.lowering.walk import (
     DOWN,
     UP,
@@ -16,7 +14,7 @@ from redlang.lowering.walk import (
     would_fit,
 )
 from redlang.plugin import Problem
-from redlang.runtime.arrays import Ints, copy
+from redlang.runtime.arrays import Ints, copy, int64
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 
@@ -47,10 +45,10 @@ def _finish_with_add(walk: Walk, move: int, best: Ints, best_value: float, best_
 
 @kernel
 def _climb(walk: Walk, best: Ints, removals: Ints, seconds: Ints, log: MoveLog) -> None:
-    """Take the best improving move until there is none. Every move ends with an add, which the slopes settle at once."""
+    """Take the best improving move until there is none. Each ends with an add, which the slopes settle at once."""
     owner, value = walk.tables.owner, score(walk)
     while not is_raised(walk.stop):
-        value, move = _finish_with_add(walk, _ADD, best, value, np.int64(-1))
+        value, move = _finish_with_add(walk, _ADD, best, value, int64(-1))
         for removal in removals[: all_steps(walk, DOWN, removals)]:
             before = replaced_by(walk, removal)
             take(walk, removal)

@@ -16,7 +16,7 @@ class MoveLog(NamedTuple):
 
     designs: Ints
     codes: Ints
-    count: Ints
+    length: Ints
 
 
 def new_log(problem: Problem, trace: Trace) -> MoveLog:
@@ -33,15 +33,15 @@ def move_codes(count: int) -> Sequence[int]:
 @inner
 def note(log: MoveLog, code: int, rows: Ints) -> None:
     """Note that a move led to `rows`."""
-    if log.count[0] < len(log.codes):
-        copy(rows, log.designs[log.count[0]])
-        log.codes[log.count[0]] = code
-        log.count[0] += 1
+    if log.length[0] < len(log.codes):
+        copy(rows, log.designs[log.length[0]])
+        log.codes[log.length[0]] = code
+        log.length[0] += 1
 
 
 def pass_on(log: MoveLog, moves: Sequence[str | tuple[str, str]], problem: Problem, trace: Trace) -> None:
     """Write the log to the trace. `moves[code]` is a move's name, or its name and a flag to set on it."""
-    for rows, code in zip(log.designs[: log.count[0]], log.codes):
+    for rows, code in zip(log.designs[: log.length[0]], log.codes):
         move = moves[code]
         name, flags = (move, {}) if isinstance(move, str) else (move[0], {move[1]: True})
         trace.add(name, problem, rows, **flags)

@@ -80,8 +80,13 @@ class Annealer:
         self.offer(run.settings.start)
 
     @property
-    def outcome(self) -> Outcome:
+    def rows(self) -> Ints | None:
         """The best design so far."""
+        return self._leader.rows
+
+    @property
+    def outcome(self) -> Outcome:
+        """That design, and the work it took."""
         return Outcome(self._leader.rows, evaluations=self._evaluations)
 
     @property

@@ -5,7 +5,7 @@ import numpy as np
 from redlang.lowering.walk import UP, Walk, share, steps_from, take, would_fit
 from redlang.model import caps
 from redlang.plugin import Problem, Settings
-from redlang.runtime.arrays import Flags, Ints
+from redlang.runtime.arrays import Flags, Ints, int64
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 from redlang.structure.minimal_sets import TooManyError, minimal_paths
@@ -38,11 +38,9 @@ def _build(walk: Walk, starts: Ints, members: Ints, dropped: Flags, log: MoveLog
         if path < 0:
             return
         walk.evaluations[0] += 1
-        chosen, best = np.int64(-1), -1.0
+        chosen, best = int64(-1), -1.0
         for subsystem in members[starts[path] : starts[path + 1]]:
-            count = (
-                0 if dropped[subsystem] else steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, np.int64(0))
-            )
+            count = 0 if dropped[subsystem] else steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, int64(0))
             dropped[subsystem] = True
             for row in walk.steps[:count]:
                 if would_fit(walk, row):

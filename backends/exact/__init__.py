@@ -12,20 +12,20 @@ def prove(problem: Problem, run: Run, annealer: Annealer) -> Outcome:
     """The optimum or, if the run is stopped, the best design and bound. It begins from the annealer's design."""
     if problem.cost_column is not None:
         return Cheapest(problem, problem.cost_column, run, annealer).solve()
-    traced = annealer.outcome.rows
+    traced = annealer.rows
 
     def outcome_of(incumbent: Incumbent) -> Outcome:
         nonlocal traced
-        if incumbent.rows is not None and incumbent.rows is not traced and incumbent.rows is not annealer.outcome.rows:
+        if incumbent.rows is not None and incumbent.rows is not traced and incumbent.rows is not annealer.rows:
             run.trace.add("improve", problem, traced := incumbent.rows)
         evaluations = incumbent.evaluations + annealer.outcome.evaluations
         return Outcome(incumbent.rows, incumbent.is_proven, min(1.0, incumbent.bound), evaluations)
 
     incumbent = Incumbent(problem, lambda changed: run.report(outcome_of(changed)))
     if annealer.has_searched:
-        incumbent.offer(annealer.outcome.rows)
+        incumbent.offer(annealer.rows)
     Proof(incumbent, run, annealer).work()
-    incumbent.offer(annealer.outcome.rows)
+    incumbent.offer(annealer.rows)
     return outcome_of(incumbent)
 
 

@@ -24,7 +24,7 @@ class Cheapest:
         self._least = float(np.minimum.reduceat(problem.tables.use[:, column], problem.tables.first[:-1]).sum())
         self._best: Ints | None = None
         self._evaluations = 0
-        self._keep(annealer.outcome.rows)
+        self._keep(annealer.rows)
 
     def _outcome(self, proven: bool = False, notes: tuple[str, ...] = ()) -> Outcome:
         return Outcome(self._best, proven, self._problem.true_cost(self._least), self._evaluations, notes=notes)
@@ -71,7 +71,7 @@ class Cheapest:
         annealer.offer(self._best)
         while annealer.work < work and not (annealer.has_settled or self._run.stop.is_set()):
             annealer.run_round()
-            self._keep(annealer.outcome.rows)
+            self._keep(annealer.rows)
 
     def solve(self) -> Outcome:
         """Close in on the least cost, then find the most reliable design at that cost."""

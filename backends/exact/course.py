@@ -40,7 +40,7 @@ def course_of(problem: Problem) -> Course | None:
         least[linear:] = 0.0
         budget[:linear] -= least[:linear]
         levels.append(level._replace(use=level.use - least))
-    levels = [level.take((level.use[:, :linear] <= budget[:linear]).all(axis=1)) for level in levels]
+    levels = [level.take(np.flatnonzero((level.use[:, :linear] <= budget[:linear]).all(axis=1))) for level in levels]
     if not all(len(level.fails) for level in levels):
         return None
     return Course(problem, levels, problem.limits._replace(budget=budget))

@@ -54,7 +54,7 @@ class Proof:
             annealer.offer(self._incumbent.rows)
             while annealer.work < _ANNEALING_SHARE * work and not (annealer.has_settled or self._is_over):
                 annealer.run_round()
-                self._incumbent.offer(annealer.outcome.rows)
+                self._incumbent.offer(annealer.rows)
 
     def _bounds(self, course: Course, toller: Toller, stage: int, work: float) -> Bounds | None:
         scale, tolls = self._follow_guide(), None

@@ -1,7 +1,7 @@
 """Branch and bound along the levels, a batch of partial designs at a time.
 
-While a whole layer fits in one batch this is dynamic programming. Past that, the most promising batch goes first and the
-rest wait, or are given up if the sweep is only a beam. Batches do not depend on the number of workers.
+While a whole layer fits in one batch this is dynamic programming. Past that, the most promising batch goes first and
+the rest wait, or are given up if the sweep is only a beam. Batches do not depend on the number of workers.
 """
 
 import math
@@ -160,7 +160,8 @@ class Sweep:
         each = (len(following.fails) + following.width) * (
             following.width + (tolls[depth + 2].shape[1] if tolls else 0) + 10
         )
-        size, found, done = max(1, min(_TASK_STATES, _TASK_WORK // each)), [], 0
+        size, done = max(1, min(_TASK_STATES, _TASK_WORK // each)), 0
+        found: list[Children] = []
         while done < len(children.row) and sum(len(part.row) for part in found) <= min(_MOST_CHILDREN, free // 100):
             parts = [slice(start, start + size) for start in range(done, len(children.row), size)[:_TASKS_AT_ONCE]]
             found += self._run.workers.map(lambda part: self._expand(depth + 1, states, part), parts)

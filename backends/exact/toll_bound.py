@@ -132,7 +132,7 @@ class Toller:
         return Tolls(prices, vectors[::-1])
 
     def probe(self, tolls: Tolls) -> Ints:
-        """Renew the probes, by a beam search that pays tolls and ignores budgets. Returns its best row of each level."""
+        """Renew the probes, by a beam search that pays tolls and ignores budgets. Returns its best rows."""
         masses = np.eye(1, len(self._course.levels[0].if_works))
         self._probes, trail = [masses], []
         for level, spend, vectors in zip(self._course.levels, tolls.prices.spend, tolls.vectors[1:]):

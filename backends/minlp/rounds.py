@@ -4,6 +4,8 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from redlang.plugin import Outcome, Problem, Run
 from redlang.runtime.arrays import Ints
 from redlang.solving.scoring import UNDERFLOW
@@ -112,7 +114,8 @@ class Rounds:
 
     def solve(self) -> Outcome:
         """A greedy design sets the first scale. The proof does not rest on it."""
-        self._offer(greedy_design(self._problem, replace(self._run, trace=Trace())).rows)
+        rows = greedy_design(self._problem, replace(self._run, trace=Trace())).rows
+        self._offer(None if rows is None else np.asarray(rows))
         if self._problem.cost_column is not None:
             return self._outcome(self._cheapest(self._problem.cost_column))
         proven, self._bound = self._most_reliable()

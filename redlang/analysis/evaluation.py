@@ -122,9 +122,9 @@ def evaluation_of(model: Model, design: Design | None) -> Evaluation:
     return Evaluation(model, status, design, scored, evaluations=1, seconds=clock() - started)  # type: ignore[arg-type]
 
 
-def examined(result: Result) -> Evaluation | None:
+def examined(result: Result | None) -> Evaluation | None:
     """The result as an evaluation, if it has a design."""
-    if isinstance(result, Evaluation):
+    if result is None or isinstance(result, Evaluation):
         return result
     return (
         Evaluation(**{entry.name: getattr(result, entry.name) for entry in fields(result)}) if result.fillings else None

@@ -1,7 +1,7 @@
 """The trade-off between reliability and one resource.
 
 The model is lowered once. Each point is then a solve under a smaller budget, which shares the tables and the solver's
-memo and starts from the best cheaper design. A coarse pass comes first, so that a curve cut short still spans its range.
+memo and starts from the best cheaper design. A coarse pass comes first, so a curve cut short still spans its range.
 """
 
 import math

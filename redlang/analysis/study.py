@@ -114,7 +114,7 @@ class Study:
 
     @property
     def best_of_four(self) -> dict[str, int]:
-        """How often each of the paper's methods was the best of them, which the paper took for the optimum where it had none."""
+        """How often each of the paper's methods was the best of them: its stand-in for an unknown optimum."""
         if not PAPER_TOTALS.keys() <= set(self.methods):
             return {}
         rivals = [

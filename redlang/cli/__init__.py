@@ -57,7 +57,7 @@ def invoke(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
-    """The entry point. It ends the process at once, since a thread may have been left inside a solver or the compiler."""
+    """The entry point. It ends the process at once, since a thread may still be inside a solver or the compiler."""
     streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
     for stream in streams:
         stream.reconfigure(errors="backslashreplace")

@@ -21,7 +21,11 @@ SMALL = {
     "a target out of reach": _PLAIN + "constraint cost <= 12\nconstraint reliability >= 99.9%",
     "limits that clash": _PLAIN + "constraint cost <= 10\nconstraint units(A) + units(B) >= 4",
     "options": """
-        component pump { need = 2, option basic { reliability = 0.9, cost = 1 }, option best { reliability = 0.97, cost = 3 } }
+        component pump {
+          need = 2
+          option basic { reliability = 0.9, cost = 1 }
+          option best { reliability = 0.97, cost = 3 }
+        }
         component drive { failure_rate = 0.002, strategy = any, switch = 0.95, cost(n) = n^2 }
         mission 100 h
         system series(pump, drive)

@@ -110,7 +110,8 @@ class _Checker:
 
         mission_statement, mission = findings.only(self.all(syntax.Mission), "mission"), None
         with findings.recording():
-            mission = mission_statement and float(amount(mission_statement.value, "mission", "time", scope, True))
+            if mission_statement:
+                mission = float(amount(mission_statement.value, "mission", "time", scope, True))
         setting = Setting(scope, measure, bool(mission_statement or self.unreadable("mission", "")))
         components: dict[str, Component] = {}
         for name, statement in declared.items():

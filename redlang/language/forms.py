@@ -120,7 +120,7 @@ def read_structure(
     if not forms and unreadable:
         raise AlreadyReportedError
     if blocks and not any(form.keyword == "system" for form in forms):
-        first, last = list(blocks.values())[0], list(blocks)[-1]
+        first, last = next(iter(blocks.values())), list(blocks)[-1]
         raise ModelError("there are blocks but no 'system' statement", first.at, f"add one, such as 'system {last}'")
     if not forms:
         raise ModelError(

@@ -60,7 +60,7 @@ def read_network(statement: syntax.Network, places: Mapping[str, int], findings:
         Link(
             nodes[link.tail.text],
             nodes[link.head.text],
-            link.component and places.get(link.component.text),
+            places.get(link.component.text) if link.component else None,
             link.two_way,
         )
         for link in statement.links

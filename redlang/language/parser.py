@@ -100,7 +100,7 @@ def parse(source: Source) -> tuple[list[syntax.Statement], list[Diagnostic]]:
         statements, offset = parser.builder.statements, 0
         while offset < len(text):
             try:
-                parser.lark.parse(TextSlice(text, offset, None), start="start")
+                parser.lark.parse(TextSlice(text, offset, len(text)), start="start")
                 break
             except UnexpectedInput as error:
                 tokens = [token for token in parser.joiner.statement if token.type != "_NL"]

@@ -66,7 +66,7 @@ def _marked_encoding(content: bytes) -> str:
 
 
 def _guessed_code_page(content: bytes) -> str:
-    """Western text has its accents and signs among plain letters, too few for statistics; other scripts come in runs."""
+    """Western text has its accents among plain letters, too few for statistics; other scripts come in runs."""
     high = re.findall(rb"[\x80-\xff]+", content.replace(b"\xa0\xa0", b"  "))
     double_byte = re.search(rb"(?:[\x81-\x9f][\x40-\x7e]){3}", content)
     if double_byte or any(len(run) > 3 for run in high):

@@ -7,6 +7,7 @@ bits, which can only let a design in, never keep one out; the core has the last 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _NEVER = 4.0 * _LARGEST_TOTAL
 
 
 class Scale(NamedTuple):
-    """A column's stored amounts are its true ones times `factor`; a total is too low by less than `error`, if at all."""
+    """Stored amounts are the true ones times `factor`; a total is too low by less than `error`, if at all."""
 
     factor: Fraction
     error: int
@@ -81,7 +82,7 @@ def _values(component: Component, usage: Usage, counts: Sequence[range], totals:
 def _scale(column: Sequence[_Values], counts: Sequence[Sequence[range]]) -> Scale:
     denominator, magnitude, pieces = 1, 0.0, 2
     for values, allowed in zip(column, counts):
-        listed = [value for series in (*values.by_option, values.by_total) for value in series if value]
+        listed = [value for value in chain(*values.by_option, values.by_total) if value]
         if denominator < 1e60:
             denominator = math.lcm(denominator, *{value.denominator for value in (*values.rates, *listed)})
         magnitude += sum(abs(float(rate)) * max(1, each.stop - 1) for rate, each in zip(values.rates, allowed))
@@ -100,7 +101,7 @@ def _multiples(rate: Fraction, scale: Scale, stop: int) -> Floats:
     above, beneath = rate.numerator * scale.factor.numerator, rate.denominator * scale.factor.denominator
     if scale.error:
         return np.array([above * count // beneath for count in range(stop)], np.float64)
-    return np.arange(stop) * float(above // beneath)
+    return np.arange(stop, dtype=np.float64) * float(above // beneath)
 
 
 def stored_amounts(

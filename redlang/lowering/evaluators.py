@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Model, ModelError, Structure
 from ..runtime import cache
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, boolean
 from ..runtime.intrinsics import FORMULA_SIGNATURE, call_formula
 from ..runtime.jit import compile_callback, inner, kernel
 from ..structure.build import diagram_of
@@ -84,7 +84,7 @@ def unreliability(evaluator: Evaluator, works: Floats, fails: Floats) -> float:
     """The system's unreliability, from each component's reliability and unreliability."""
     if evaluator.formula:
         return call_formula(evaluator.formula, works, fails)
-    return outcome_probability(evaluator.diagram, works, fails, evaluator.value, np.bool_(True))
+    return outcome_probability(evaluator.diagram, works, fails, evaluator.value, boolean(True))
 
 
 @inner
@@ -107,6 +107,6 @@ def unreliability_and_slopes(evaluator: Evaluator, works: Floats, fails: Floats,
         return value
     if value > 0.5:
         # Differences of probabilities near 1 would cancel, so take them on the side of working.
-        outcome_probability(evaluator.diagram, works, fails, evaluator.value, np.bool_(False))
+        outcome_probability(evaluator.diagram, works, fails, evaluator.value, boolean(False))
     differentiate(evaluator.diagram, works, fails, evaluator.value, evaluator.mass, slopes)
     return value

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..runtime import chance
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, int64
 from ..runtime.intrinsics import is_raised
 from ..runtime.jit import inner, kernel
 from .walk import UP, Walk, all_steps, fits, gain, score, score_with_slopes, share, steps_from, take, would_fit
@@ -49,8 +49,8 @@ def _revive(walk: Walk) -> None:
     """Give dead subsystems units while they fit. Until a whole path is there, no single unit shows a gain."""
     for subsystem in range(len(walk.rows)):
         if walk.works[subsystem] == 0.0:
-            best, least = np.int64(-1), np.inf
-            for row in walk.steps[: steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, np.int64(0))]:
+            best, least = int64(-1), np.inf
+            for row in walk.steps[: steps_from(walk.tables, walk.rows[subsystem], UP, walk.steps, int64(0))]:
                 if would_fit(walk, row) and share(walk, UP) < least:
                     best, least = row, share(walk, UP)
             if best >= 0 and take(walk, best) and score(walk) < 1.0:
@@ -71,7 +71,7 @@ def make_fit(walk: Walk) -> bool:
 def climb_to(walk: Walk, target: float) -> bool:
     """Take the steps that fit with the most gain for their share of the limits, until the target is met."""
     while score_with_slopes(walk) > target:
-        chosen, best = np.int64(-1), 0.0
+        chosen, best = int64(-1), 0.0
         for row in walk.steps[: all_steps(walk, UP, walk.steps)]:
             merit = gain(walk, row) / (share(walk, UP) + 1e-12) if would_fit(walk, row) else 0.0
             if merit > best:

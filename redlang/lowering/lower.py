@@ -62,7 +62,7 @@ def _holds_all(model: Model, quantities: Quantities, problem: Problem) -> bool:
 
 
 def lower(model: Model, stop: Ints | None = None) -> Problem:
-    """The model as tables and limits. Setting `stop[0]` cuts short the search for a first design, where one is needed."""
+    """The model as tables and limits. Setting `stop[0]` cuts short any search for a first design."""
     quantities, unreachable = quantities_of(model), unreachable_target(model)
     if model.minimize is not None:
         ranges = Ranges(model, quantities)
@@ -79,7 +79,7 @@ def lower(model: Model, stop: Ints | None = None) -> Problem:
 
 
 def with_headroom(problem: Problem, headroom: Sequence[float]) -> Problem:
-    """The problem with unit counts that go past each limit by `headroom`, for searches that leave the feasible region."""
+    """The problem with unit counts that go past each limit by `headroom`, for searches that overstep."""
     key = ("headroom", tuple(headroom))
     if key not in problem.memo:
         problem.memo[key] = tabulate(problem.model, problem.quantities, problem.ceiling, headroom)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Chance, Component, Erlang, Filling, Life, ModelError, Option
+from ..model import Chance, Component, Erlang, Filling, Life, ModelError, Option, Weibull
 from ..runtime.arrays import Floats
 from . import weibull
 
@@ -59,7 +59,7 @@ def _raised(odds: Odds, exponent: Fraction) -> Odds:
 
 
 def survivors(option: Option, times: Floats, most: int) -> Floats:
-    """`[time, n, j]`: the probability that exactly `j` of `n` like active units work; at `j = need`, that many or more."""
+    """`[time, n, j]`: the chance that exactly `j` of `n` like active units work; at `j = need`, at least `j`."""
     unit = unit_odds(option.life, times)
     works, fails = _raised(unit, 1 - option.beta) if option.beta else unit
     table = np.zeros((len(times), most + 1, option.need + 1))
@@ -103,6 +103,7 @@ def _one_position(life: Life, times: Floats, spares: int, positions: int) -> Odd
     if isinstance(life, Erlang):
         stages, events = life.shape * np.arange(1, spares + 2), positions * hazards[:, None]
         return Odds(gammaincc(stages, events), gammainc(stages, events))
+    assert isinstance(life, Weibull)
     fails = weibull.all_over(life.shape, hazards, spares + 1) if spares else np.empty((len(times), 1))
     works = 1.0 - fails
     works[:, 0], fails[:, 0] = unit_odds(life, times)

@@ -195,4 +195,4 @@ class Problem:
 
     def rows_for(self, design: Design) -> Ints:
         """The rows of a design. A filling that was dropped from its table gives way to one that is as good."""
-        return self.tables.first[:-1] + [self._nearest_row(place, filling) for place, filling in enumerate(design)]
+        return self.tables.first[:-1] + np.fromiter(map(self._nearest_row, range(self.size), design), np.int64)

@@ -117,7 +117,7 @@ def tabulate(model: Model, quantities: Quantities, ceiling: Fraction | None, hea
 
     largest = np.maximum.reduceat(abs(tables.use[:, : len(budgets)]), first[:-1]).sum(axis=0)
     sizes = [
-        float(min(abs(limit * scale.factor), 10**300)) if limit else max(1.0, most)
+        float(min(abs(limit * scale.factor), Fraction(10**300))) if limit else max(1.0, most)
         for limit, scale, most in zip(limits, scales, largest)
     ]
     if model.minimize is not None:

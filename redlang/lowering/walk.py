@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime import chance
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints, int64
 from ..runtime.jit import inner
 from .evaluators import Evaluator, EvaluatorKind, unreliability, unreliability_and_slopes
 from .limits import Limits, least_loads, new_stack
 from .problem import Problem, Rows, Tables
 
 # Typed constants: numba would compile a function again for each plain literal.
-UP: int = np.int64(1)  # type: ignore[assignment]
-DOWN: int = np.int64(-1)  # type: ignore[assignment]
+UP = int64(1)
+DOWN = int64(-1)
 
 
 class Walk(NamedTuple):
@@ -161,7 +161,7 @@ def steps_from(tables: Tables, row: int, direction: int, found: Ints, count: int
 @inner
 def all_steps(walk: Walk, direction: int, found: Ints) -> int:
     """Put in `found` every subsystem's steps, and return their number."""
-    count = np.int64(0)
+    count = int64(0)
     for subsystem in range(len(walk.rows)):
         count = steps_from(walk.tables, walk.rows[subsystem], direction, found, count)
     return count
@@ -170,5 +170,5 @@ def all_steps(walk: Walk, direction: int, found: Ints) -> int:
 @inner
 def random_step(walk: Walk, subsystem: int, direction: int) -> int:
     """One of the subsystem's steps, each as likely as another; -1 if it has none."""
-    count = steps_from(walk.tables, walk.rows[subsystem], direction, walk.steps, np.int64(0))
+    count = steps_from(walk.tables, walk.rows[subsystem], direction, walk.steps, int64(0))
     return walk.steps[chance.below(walk.random, count)] if count else -1

@@ -94,7 +94,7 @@ def _verification_blocks(verification: Verification) -> list[Block]:
         text = f"the {verification.rescored_by} gives the same score, and the limits hold in exact arithmetic."
         facts.append(Fact("Re-checked", text))
     better = verification.rival if verification.verdict == "a better design exists" else None
-    design = better and examined(better)
+    design = examined(better)
     return [facts, design_table(design, "The better design"), _headline(design)] if design else [facts]
 
 

@@ -64,7 +64,7 @@ def _design_sections(result: Result, is_brief: bool) -> Iterator[Section]:
 
 
 def _best_section(heading: str, result: Result | None) -> Iterator[Section]:
-    if design := result and examined(result):
+    if design := examined(result):
         yield Section(
             heading, [system_picture(design.model, design.fillings), design_table(design), *weak_point_blocks(design)]
         )

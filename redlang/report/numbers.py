@@ -18,7 +18,7 @@ def number(value: float | Fraction | None, digits: int = 10) -> str:
         return "infinite"
     if value == int(value) and abs(value) < 10 ** max(digits + 3, 7):
         return str(int(value))
-    if abs(value) < UNDERFLOW:
+    if -UNDERFLOW < value < UNDERFLOW:
         return f"below {UNDERFLOW:g}"
     return f"{float(min(max(value, -1e308), 1e308)):.{digits}g}".replace("e-0", "e-").replace("e+0", "e+")
 

@@ -111,7 +111,10 @@ def study_blocks(study: Study) -> list[Block]:
         for method in study.methods
         if study.trials
     )
-    caveat = "The paper's O is of 120 other problems, two of whose networks are lost, and its R* is the optimum or the best of its four methods."
+    caveat = (
+        "The paper's O is of 120 other problems, two of whose networks are lost, "
+        "and its R* is the optimum or the best of its four methods."
+    )
     proven, count = sum(trial.optimum.is_proven for trial in study.trials), len(study.trials)
     text = f"{count} from seed {study.seed}, {proven} with a proven optimum."
     facts = [Fact("Problems", text, "good" if proven == count else "caution")]

@@ -13,7 +13,10 @@ _CURVE_STEP = 5
 def _importance_table(design: Evaluation) -> Table:
     ranked = sorted(design.importance.items(), key=lambda entry: -entry[1].criticality)
     rows = ([name, *(number(value, 4) for value in measures)] for name, measures in ranked)
-    note = f"RAW: un{design.model.measure} rises this many times with the subsystem failed. RRW: it falls this many times with the subsystem perfect."
+    note = (
+        f"RAW: un{design.model.measure} rises this many times with the subsystem failed. "
+        "RRW: it falls this many times with the subsystem perfect."
+    )
     return table("Importance", ["Component", "Birnbaum", "Criticality", "RAW", "RRW"], "lrrrr", rows, note)
 
 

@@ -1,5 +1,8 @@
 """Array types and the small array operations that kernels share."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +12,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
+
+# numba compiles a callee once more for each literal that it is passed. A value wrapped in these is no literal.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 
 
 @inner
@@ -35,10 +42,3 @@ def digest(values: np.ndarray) -> int:
         mixed = (mixed + values[index]) * -7046029254386353131
         mixed ^= mixed >> 29
     return mixed & 0x7FFFFFFFFFFFFFFF
-
-
-def grown(array: np.ndarray, length: int) -> np.ndarray:
-    """A copy of `array` padded with zeros to `length` rows."""
-    larger = np.zeros((length, *array.shape[1:]), array.dtype)
-    larger[: len(array)] = array
-    return larger

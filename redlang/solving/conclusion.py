@@ -10,7 +10,7 @@ from .scoring import UNDERFLOW, score
 
 
 def conclude(problem: Problem, request: Request, outcome: Outcome) -> Result:
-    """The result for an outcome. Its status is "infeasible" with a design if that design keeps a limit only by rounding."""
+    """The result for an outcome. It is "infeasible", with a design, if that design keeps a limit only by rounding."""
     model, name = problem.model, request.solver
     result = Result(model, "unknown", request=request, evaluations=outcome.evaluations, notes=outcome.notes)
     ceiling = None if problem.ceiling is None else float(problem.ceiling)

@@ -75,7 +75,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Run:
-    """One call of a backend. `report(outcome)` offers a result so far, which is shown live and kept if all else fails."""
+    """One call of a backend. `report(outcome)` offers a result so far, to be shown live and kept if need be."""
 
     settings: Settings
     stop: Stop

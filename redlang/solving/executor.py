@@ -21,7 +21,7 @@ class Executor(Protocol):
 
 
 class Threads:
-    """Workers in this process. Kernels release the GIL, so they run in parallel with no fork and no `__main__` guard."""
+    """Workers in this process. Kernels release the GIL, so they run in parallel with no fork or `__main__` guard."""
 
     def __init__(self, workers: int) -> None:
         self.workers = workers

@@ -90,7 +90,7 @@ class Result(Displayable):
     @property
     def solver(self) -> str | None:
         """The backend's name; None for a design that was only scored."""
-        return self.request and self.request.solver
+        return self.request.solver if self.request else None
 
     @property
     def is_proven(self) -> bool:
@@ -100,12 +100,12 @@ class Result(Displayable):
     @property
     def reliability(self) -> float | None:
         """The reliability or, in a model of availability, the availability."""
-        return self.score and self.score.reliability
+        return self.score.reliability if self.score else None
 
     @property
     def unreliability(self) -> float | None:
         """The unreliability or unavailability, computed directly."""
-        return self.score and self.score.unreliability
+        return self.score.unreliability if self.score else None
 
     @property
     def design(self) -> dict[str, dict[str, Any]] | None:

@@ -79,9 +79,9 @@ def _judge(result: Result, rival: Result | None) -> tuple[Verdict, str, list[str
     if rival is None:
         return "not proven", "no other exact solver takes this model", []
     name, failures = rival.solver, []
-    if result.bound is not None and rival.objective is not None:
-        if rival.objective < result.bound - (result.tolerance or 1e-6) * abs(result.bound):
-            failures.append(f"the bound {result.bound:.9g} is wrong: {name} found {rival.objective:.9g}")
+    claimed, found = result.bound, rival.objective
+    if claimed is not None and found is not None and found < claimed - (result.tolerance or 1e-6) * abs(claimed):
+        failures.append(f"the bound {claimed:.9g} is wrong: {name} found {found:.9g}")
     if gain := _improvement(result, rival):
         if result.is_proven:
             failures.append(f"the claim '{result.status}' is wrong")
@@ -99,7 +99,7 @@ def _judge(result: Result, rival: Result | None) -> tuple[Verdict, str, list[str
 
 
 def verify(result: Result, progress: Progress | None = None, parent: Stop | None = None) -> Result:
-    """The result with its verification: the other evaluator, the constraints in fractions, and another exact backend."""
+    """The result with its verification: the other evaluator, the limits in fractions, and another exact backend."""
     assert result.request is not None
     if result.stopped_by == "interrupted":
         return result

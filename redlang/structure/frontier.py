@@ -38,7 +38,7 @@ class _Slots:
         self.of[key] = min(set(range(len(self.of) + 1)) - set(self.of.values()))
         self.most = max(self.most, len(self.of))
         if self.most > caps.NETWORK_FRONTIER:
-            message = f"the network is too wide: more than {caps.NETWORK_FRONTIER} nodes or shared components are open at once"
+            message = f"the network is too wide: over {caps.NETWORK_FRONTIER} nodes or shared components are open"
             raise ModelError(message, hint="merge nodes that never part, or model its independent parts apart")
         return self.of[key]
 

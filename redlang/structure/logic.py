@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Indices, Ints
+from ..runtime.arrays import Indices, Ints, int64
 from ..runtime.jit import inner, kernel
 from .diagram import Diagram, reduced
 
@@ -52,7 +52,7 @@ def _node(nodes: Indices, unique: Indices, counters: Ints, level: int, high: int
         return high
     slot = _slot(level, high, low, len(unique))
     while unique[slot] != 0:
-        node = np.int64(unique[slot])
+        node = int64(unique[slot])
         if nodes[node, _LEVEL] == level and nodes[node, _HIGH] == high and nodes[node, _LOW] == low:
             return node
         slot = (slot + 1) & (len(unique) - 1)
@@ -74,7 +74,7 @@ def _if_then_else(store: _Store) -> int:
         if counters[1] < 0 or counters[0] == len(nodes):
             return -1
         frame = stack[depth]
-        condition, then, otherwise = np.int64(frame[0]), np.int64(frame[1]), np.int64(frame[2])
+        condition, then, otherwise = int64(frame[0]), int64(frame[1]), int64(frame[2])
         remembered = memo[_slot(condition, then, otherwise, len(memo))]
         if frame[_PHASE] == 0:
             result = -1
@@ -82,7 +82,7 @@ def _if_then_else(store: _Store) -> int:
                 result = then
             elif condition == FALSE:
                 result = otherwise
-            elif (then == TRUE or then == condition) and (otherwise == FALSE or otherwise == condition):
+            elif then in (TRUE, condition) and otherwise in (FALSE, condition):
                 result = condition
             elif remembered[0] == condition and remembered[1] == then and remembered[2] == otherwise:
                 result = remembered[3]
@@ -91,7 +91,7 @@ def _if_then_else(store: _Store) -> int:
                 continue
             frame[_TOP] = min(nodes[condition, _LEVEL], nodes[then, _LEVEL], nodes[otherwise, _LEVEL])
         if frame[_PHASE] == 2:
-            result = _node(nodes, unique, counters, np.int64(frame[_TOP]), np.int64(frame[_HIGH_RESULT]), result)
+            result = _node(nodes, unique, counters, int64(frame[_TOP]), int64(frame[_HIGH_RESULT]), result)
             remembered[0], remembered[1], remembered[2], remembered[3] = condition, then, otherwise, result
             depth -= 1
             continue

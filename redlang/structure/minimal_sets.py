@@ -49,7 +49,7 @@ def likeliest_cuts(diagram: Diagram, fails: Floats, most_steps: int = _MOST_STEP
     least = np.zeros(size + 2)
     least[size] = np.inf
     _least_surprise(diagram, surprise, least)
-    level_of, if_works, if_fails = (memoryview(array) for array in (diagram.node_levels(), *diagram[2:]))
+    level_of, if_works, if_fails = diagram.node_levels().data, diagram.if_works.data, diagram.if_fails.data
     order, costs, ahead, age = diagram.order.tolist(), surprise.tolist(), least.data, itertools.count(0, -1)
     queue: list[tuple[float, int, float, int, set[int], tuple | None]] = [(0.0, 0, 0.0, 0, set(), None)]
     for _ in range(most_steps):

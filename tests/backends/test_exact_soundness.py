@@ -1,4 +1,4 @@
-"""`exact` against `enumerate` and the oracle. `pytest tests/backends/test_exact_soundness.py --models 5000` is the full set."""
+"""`exact` against `enumerate` and the oracle. Add `--models 5000` for the full set."""
 
 import itertools
 import random

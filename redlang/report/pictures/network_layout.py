@@ -104,7 +104,8 @@ def _curves(network: Network, nodes: np.ndarray, bend: float) -> list[Curve]:
         for rank, place in enumerate(places):
             start, end = nodes[network.links[place].tail], nodes[network.links[place].head]
             if low == high:
-                curves[place] = Curve(start, *(start + (rank + 1) * _LOOP * (side - 1j) for side in (-0.7, 0.7)), end)
+                reach = (rank + 1) * _LOOP
+                curves[place] = Curve(start, start + reach * (-0.7 - 1j), start + reach * (0.7 - 1j), end)
             else:
                 bow = 1j * np.exp(1j * np.angle(nodes[high] - nodes[low])) * bend * (rank - (len(places) - 1) / 2)
                 curves[place] = Curve(start, (2 * start + end) / 3 + bow, (start + 2 * end) / 3 + bow, end)
