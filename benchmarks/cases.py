@@ -1,5 +1,6 @@
 """Writes the reference problems as `.red` text. Each function takes the parsed JSON of one benchmark file."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -86,3 +87,30 @@ def mixed_rap(file: Any) -> Iterator[Case]:
         lines += ["path " + ", ".join(f"c{member}" for member in path) for path in paths]
         text = "\n".join([*lines, "redundancy all in 1.. mixed", *_limits(data["budget"])])
         yield Case(f"system {case['system']} {case['data']}", text, case["unreliability"], (data, paths))
+
+
+def ha_kuo(file: Any) -> Iterator[Case]:
+    def text(parts: list[str], paths: list[list[int]], constraints: list[str], counts: dict[str, str]) -> str:
+        lines = [f"component x{place} {{ {part} }}" for place, part in enumerate(parts, 1)]
+        lines += ["path " + ", ".join(f"x{member}" for member in path) for path in paths]
+        lines += [
+            "constraint " + re.sub(r"x\d+", lambda x: counts.get(x[0], f"units({x[0]})"), rule) for rule in constraints
+        ]
+        return "\n".join(lines)
+
+    first, second = file["E1"], file["E2"]
+    # In the first example x1 numbers a choice of unit, and x3 counts the units past the first.
+    grades = enumerate(first["subsystems"][0]["choice"], 1)
+    parts = [", ".join(f"option g{grade} {{ reliability = {r}, grade = {grade} }}" for grade, r in grades)]
+    parts += [
+        f"reliability = {r}, grade = 0, need = {1 + (kind != 'parallel')}"
+        for part in first["subsystems"][1:]
+        for kind, r in part.items()
+    ]
+    model = text(parts, first["minimal_paths"], first["constraints"], {"x1": "grade", "x3": "(units(x3) - 1)"})
+    ranges = "\nredundancy x2, x4, x5 in 1..\nredundancy x3 in 2.."
+    yield Case("E1", model + ranges, 1 - first["computed_here"]["reliability"])
+    model = text(
+        [f"reliability = {r}" for r in second["parallel_r"]], second["minimal_paths"], second["constraints"], {}
+    )
+    yield Case("E2", model + "\nredundancy all in 1..", 1 - second["computed_here"]["reliability"])

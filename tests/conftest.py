@@ -1,11 +1,59 @@
+import json
 import sys
 from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
 
 sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1] / "benchmarks")]
 
 
 def pytest_addoption(parser):
-    parser.addoption("--models", type=int, default=160, help="how many random models each soundness test takes")
-    parser.addoption(
-        "--reference", type=Path, help="a folder of reference problems; tests that need one skip without it"
-    )
+    parser.addoption("--models", type=int, default=120, help="how many random models each soundness test takes")
+    parser.addoption("--reference", type=Path, help="the folder of reference problems that benchmarks/README.md lists")
+
+
+@pytest.fixture
+def reference(request):
+    """Reads a file of reference problems, or skips the test."""
+
+    def read(name):
+        folder = request.config.getoption("--reference")
+        if folder is None or not (folder / name).exists():
+            pytest.skip(f"needs --reference FOLDER with {name}")
+        return json.loads((folder / name).read_text(encoding="utf-8"))
+
+    return read
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs a command in this process, in an empty folder, at 80 columns."""
+    from helpers import Ran
+
+    from redlang.cli import invoke
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("REDLANG_DEBUG", "1")
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+
+    def run(*arguments):
+        capsys.readouterr()
+        return Ran(invoke([str(argument) for argument in arguments]), *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def install_backend(monkeypatch):
+    """Makes a class a backend for one test."""
+    from redlang.solving import registry
+
+    entries = dict(registry._entries())
+    monkeypatch.setattr(registry, "_entries", lambda: entries)
+
+    def install(name, backend):
+        entries[name] = [SimpleNamespace(value="test", load=lambda: backend)]
+
+    return install

@@ -1,6 +1,5 @@
 """`exact` against `enumerate` and the oracle. Add `--models 5000` for the full set."""
 
-import itertools
 import random
 
 import pytest
@@ -51,6 +50,10 @@ def larger_model(seed):
     return redlang.loads(random_model(seed, size=4 + seed % 5, span=3 - seed % 5 // 3).text)
 
 
+def enumerated(model):
+    return redlang.solve(model, "enumerate", options={"evaluator": "diagram"})
+
+
 def assert_same(found, expected, seed):
     assert found.status == expected.status, seed
     assert found.objective == close(expected.objective), seed
@@ -58,25 +61,25 @@ def assert_same(found, expected, seed):
 
 
 def test_exact_solvers_equal_brute_force_in_fractions(seeds):
-    for seed, solver in itertools.product(seeds[::2], ["enumerate", "exact", "auto"]):
+    for seed in seeds:
         case = random_model(seed)
-        optimum, result = case.optimum(), redlang.solve(redlang.loads(case.text), solver)
-        assert result.status == ("optimal" if optimum else "infeasible"), (seed, solver)
-        if optimum:
-            assert result.unreliability == close(optimum[1]), (seed, solver)
-            assert not case.minimizes or result.objective == float(optimum[0]), (seed, solver)
+        optimum, model = case.optimum(), redlang.loads(case.text)
+        for result in (enumerated(model), redlang.solve(model, "exact"), redlang.solve(model, "auto")):
+            assert result.status == ("optimal" if optimum else "infeasible"), (seed, result.solver)
+            assert result.unreliability == close(optimum and optimum[1]), (seed, result.solver)
+            assert not (optimum and case.minimizes) or result.objective == float(optimum[0]), (seed, result.solver)
 
 
 def test_exact_equals_enumerate(seeds):
     for seed in seeds:
         model = larger_model(seed)
-        assert_same(redlang.solve(model, "exact"), redlang.solve(model, "enumerate"), seed)
+        assert_same(redlang.solve(model, "exact"), enumerated(model), seed)
 
 
 def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramped):
     for seed in seeds:
         model = larger_model(seed)
-        expected, counter = redlang.solve(model, "enumerate"), StopAfter(10**9)
+        expected, counter = enumerated(model), StopAfter(10**9)
         assert_same(Job(model, Request("exact", workers=1)).search(counter), expected, seed)
         for polls in random.Random(seed).choices(range(10**9 - counter.polls + 1), k=3):
             early = Job(model, Request("exact", workers=1)).search(StopAfter(polls))

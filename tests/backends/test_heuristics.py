@@ -1,0 +1,46 @@
+import pytest
+from helpers import grid_model
+from random_models import random_model
+
+import redlang
+
+VARIANTS = [
+    ("ea", {}),
+    ("ea", {"region": "both", "criterion": "product", "start": "random"}),
+    ("greedy", {}),
+    ("kohda-inoue", {}),
+    ("sa", {"sweeps": 50, "moves": "all"}),
+]
+
+
+@pytest.mark.parametrize(
+    ("solver", "options"),
+    [*((name, own | {"evaluator": "diagram"}) for name, own in VARIANTS), ("shi", {}), ("search", {})],
+)
+def test_a_heuristic_keeps_every_limit_and_never_beats_the_optimum(solver, options, request):
+    possible = found = 0
+    for seed in range(request.config.getoption("--models")):
+        case = random_model(seed)
+        model = redlang.loads(case.text)
+        result, optimum = redlang.solve(model, solver, options=options), redlang.solve(model, "exact")
+        assert result.status != "optimal"
+        assert result.status != "infeasible" or optimum.status == "infeasible", seed
+        possible += optimum.status == "optimal"
+        if result.fillings:
+            found += 1
+            totals = case.totals([(filling.counts, filling.cold) for filling in result.fillings])
+            assert all(rule(*totals) for rule in case.rules), seed
+            assert result.objective >= optimum.objective * (1 - 1e-9), seed
+    assert found >= 0.85 * possible
+
+
+@pytest.mark.parametrize(("solver", "starts"), [("ea", 30), ("sa", 4), ("search", 1), ("auto", None)])
+def test_a_seed_gives_one_result_with_any_number_of_workers(solver, starts):
+    model = redlang.loads(grid_model(3))
+    results = [redlang.solve(model, solver, seed=5, starts=starts, workers=workers) for workers in (1, 2, 5)]
+    assert len({(result.units, result.evaluations) for result in results}) == 1
+
+
+def test_enumerate_refuses_a_large_model_and_says_who_takes_it():
+    with pytest.raises(redlang.ModelError, match=r"(?s)too large to enumerate.*exact"):
+        redlang.solve(redlang.load("fyffe"), "enumerate")
