@@ -20,7 +20,7 @@ def reference(request):
     def read(name):
         folder = request.config.getoption("--reference")
         if folder is None or not (folder / name).exists():
-            pytest.skip(f"needs --reference FOLDER with {name}")
+            pytest.skip(f"needs --reference=FOLDER with {name}")
         return json.loads((folder / name).read_text(encoding="utf-8"))
 
     return read

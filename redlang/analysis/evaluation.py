@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..language.designs import smallest_design
-from ..lowering.probabilities import SMALLEST, Odds, can_fail, can_work
+from ..lowering.probabilities import SMALLEST, Odds
 from ..model import Design, Model, ModelError
 from ..solving.result import Result
-from ..solving.scoring import Score, score, subsystem_odds
+from ..solving.scoring import Score, possible, score, subsystem_odds
 from ..solving.supervisor import clock
 from ..structure.build import diagram_of
 from ..structure.minimal_sets import TooManyError, likeliest_cuts
@@ -57,9 +57,8 @@ class Evaluation(Result):
     @cached_property
     def subsystems(self) -> Odds:
         """Each subsystem's own odds. Only what cannot happen has probability zero."""
-        filled = zip(self.model.components, self.fillings)
-        possible = np.array([(can_work(*entry), can_fail(*entry, self.model.mission)) for entry in filled])
-        return Odds(*np.maximum(np.vstack(subsystem_odds(self.model, self.fillings)), SMALLEST * possible.T))
+        odds = np.vstack(subsystem_odds(self.model, self.fillings))
+        return Odds(*np.maximum(odds, SMALLEST * possible(self.model, self.fillings)))
 
     @cached_property
     def importance(self) -> dict[str, Importance]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import Chance, Component, Design, Erlang, Filling, Life, Model
 from ..runtime.arrays import Floats
-from ..solving.scoring import subsystem_odds
+from ..solving.scoring import least_odds, subsystem_odds
 from ..structure.build import diagram_of
 from ..structure.diagram import system_odds
 
@@ -102,5 +102,5 @@ def _mean_life(model: Model, design: Design) -> float:
 def life_curve(model: Model, design: Design) -> LifeCurve:
     """The design's life up to twice the mission. A stated probability, like a switch's, holds at all times."""
     hours = np.linspace(0.0, _CURVE_MISSIONS * (model.mission or 1.0), _CURVE_TIMES)
-    works, fails = _odds_at(model, design, hours).T
+    works, fails = np.maximum(_odds_at(model, design, hours), np.outer(hours > 0, least_odds(model, design))).T
     return LifeCurve(hours, works, fails, _mean_life(model, design))

@@ -83,7 +83,9 @@ def with_headroom(problem: Problem, headroom: Sequence[float]) -> Problem:
     key = ("headroom", tuple(headroom))
     if key not in problem.memo:
         problem.memo[key] = tabulate(problem.model, problem.quantities, problem.ceiling, headroom)
-    wide = problem.memo[key]
+    wide = replace(problem.memo[key], target=problem.target)
+    for limit in range(problem.limits.linear, len(problem.limits.budget)):
+        wide = wide.with_budget(limit, problem.limits.budget[limit])
     for limit, (stated, scale) in enumerate(zip(problem.quantities.budgets, problem.scales)):
         budget = problem.limits.budget[limit]
         if stated.limit is not None and budget < scale.budget(stated.limit):

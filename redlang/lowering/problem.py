@@ -156,7 +156,8 @@ class Problem:
         """The same tables under a smaller budget for one limit."""
         budgets, sizes = self.limits.budget.copy(), self.limits.size.copy()
         if budget < budgets[limit]:
-            budgets[limit], sizes[limit] = budget, abs(budget) or sizes[limit]
+            budgets[limit] = budget
+            sizes[limit] = abs(budget) if budget and limit < self.limits.linear else sizes[limit]
         return replace(self, limits=self.limits._replace(budget=budgets, size=sizes))
 
     def without_target(self) -> "Problem":

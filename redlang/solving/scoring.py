@@ -13,7 +13,7 @@ from ..model import Constraint, Design, Filling, Model, ModelError, Target, Vari
 from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Flags, Floats
 from ..structure.build import diagram_of
 from ..structure.diagram import system_odds
 
@@ -102,6 +102,18 @@ def _check_target(target: Target, unreliability: Fraction, is_exact: bool) -> Ch
     return Check(target.name, ">=", 1 - unreliability, 1 - target.unreliability, slack, is_target=True)
 
 
+def possible(model: Model, design: Design) -> Flags:
+    """`[side, component]`: whether each subsystem can work, and whether it can fail."""
+    filled = zip(model.components, design)
+    return np.array([(can_work(*entry), can_fail(*entry, model.mission)) for entry in filled]).T
+
+
+def least_odds(model: Model, design: Design) -> tuple[float, float]:
+    """The least that the system's odds may be given as: only what cannot happen has probability zero."""
+    diagram, (works, fails) = diagram_of(model), possible(model, design)
+    return SMALLEST * diagram.survives(~works), SMALLEST * (not diagram.survives(fails))
+
+
 def _system_odds(model: Model, design: Design) -> tuple[float, Fraction, bool]:
     """The reliability, the unreliability, and whether the latter is exact."""
     diagram, filled = diagram_of(model), list(zip(model.components, design))
@@ -114,10 +126,9 @@ def _system_odds(model: Model, design: Design) -> tuple[float, Fraction, bool]:
     if is_exact:
         works, fails = precise.precise_odds(model, design)
         reliability, unreliability = float(works), Fraction(fails if fails > SMALLEST else 0)
-    if unreliability == 0 and not diagram.survives(np.array([can_fail(*entry, model.mission) for entry in filled])):
-        unreliability = Fraction(SMALLEST)
-    if reliability == 0 and diagram.survives(np.array([not can_work(*entry) for entry in filled])):
-        reliability = SMALLEST
+    if reliability == 0 or unreliability == 0:
+        least_works, least_fails = least_odds(model, design)
+        reliability, unreliability = reliability or least_works, unreliability or Fraction(least_fails)
     return (
         min(reliability, 1.0),
         min(unreliability, Fraction(1)),

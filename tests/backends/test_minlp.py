@@ -1,6 +1,6 @@
 import pyscipopt
 import pytest
-from helpers import close, grid_model
+from helpers import close
 from random_models import random_model
 
 import redlang
@@ -20,7 +20,7 @@ def test_pyomo_equals_enumerate(request):
         ), seed
 
 
-@pytest.mark.parametrize("budget", [62, 130])
+@pytest.mark.parametrize("budget", [66, 130])
 def test_tolerances_do_not_pass_a_worse_design_when_failure_is_rare(budget):
     model = redlang.load("bridge", {"budget": budget})
     found, expected = redlang.solve(model, "pyomo"), redlang.solve(model, "exact")
@@ -29,7 +29,7 @@ def test_tolerances_do_not_pass_a_worse_design_when_failure_is_rare(budget):
 
 
 def test_the_time_limit_leaves_a_design_and_no_claim_past_the_optimum():
-    model = redlang.loads(grid_model(4))
+    model = redlang.load("network15")
     found = redlang.solve(model, "pyomo", time_limit=2)
     assert (found.status, found.stopped_by) == ("feasible", "time_limit")
     assert (found.bound or 0) <= redlang.solve(model, "search").unreliability

@@ -16,7 +16,7 @@ ERRORS = [
     ("component A { reliability = 1.5 }\npath A", 1, "between 0 and 1"),
     ("component A { reliabilty = 0.5 }\npath A", 1, "did you mean 'reliability'"),
     (A + "component B { reliability = 0.9, cots = 1 }\npath A, B\nconstraint cost <= 3", 2, "did you mean 'cost'"),
-    (A + A + "path A", 2, "line 1"),
+    (A + A + "path A", 2, "first at <string>:1"),
     (A + "path A\ncut A", 3, "cut"),
     (A + "block x = series(A, y)\nblock y = series(x)\nsystem x", 2, "y"),
     (A + "network from s to t {\n  A: t -> s\n}", 2, "'t'"),
@@ -31,7 +31,7 @@ ERRORS = [
     ("component A { mtbf = 9, beta = 0.1, strategy = cold }\npath A\nmission 1", 1, "no defined meaning"),
     (A + "path A\nparam p = 9^9^9^9", 3, "out of range"),
     (A + "path A\nparam p = " + "(" * 500 + "1" + ")" * 500, 3, "nested"),
-    (A + "path A\nredundancy A in 1..1e9", 3, "10,000"),
+    (A + "path A\nredundancy A in 1..1e9", 3, "to 10000"),
     ("", 1, "model"),
 ]
 
