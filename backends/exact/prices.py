@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from redlang.lowering.evaluators import unreliability_and_slopes
+from redlang.plugin import Problem
 from redlang.runtime.arrays import Floats, Ints, copy
 from redlang.runtime.jit import inner, kernel
 
 from .course import Course
 
-_MOST_STEPS = 1500
+_MOST_STEPS, _MOST_CHANGES = 1500, 100
 _STEPS_PER_SQUARED_LIMIT = 25
 _ALMOST_ONE = 1 - 1e-15
 
@@ -116,18 +117,36 @@ def worth_their_spend(spend: np.ndarray) -> Ints:
     return np.flatnonzero(spend < np.minimum.accumulate(np.append(spend, np.inf)[:0:-1])[::-1])
 
 
+def _hazards_one_change_away(problem: Problem, rows: Ints) -> Floats:
+    """For every row of the tables, the hazard of the design with that row in place of its subsystem's."""
+    tables, slopes = problem.tables, np.zeros(problem.size)
+    here = unreliability_and_slopes(problem.evaluator("diagram"), tables.works[rows], tables.fails[rows], slopes)
+    return hazard(np.maximum(0.0, here + slopes[tables.owner] * (tables.fails - tables.fails[rows][tables.owner])))
+
+
+def polished(problem: Problem, rows: Ints, per_unit: Floats) -> Ints:
+    """A design near `rows` whose hazard plus priced use no change to one subsystem lowers. It may break budgets."""
+    tables, rows = problem.tables, rows.copy()
+    spend = tables.use[:, : len(per_unit)] @ per_unit
+    for _ in range(_MOST_CHANGES):
+        total = _hazards_one_change_away(problem, rows) + spend - spend[rows][tables.owner]
+        best = total.argmin()
+        if total[best] >= total[rows[0]] * (1 - 1e-9):
+            break
+        rows[tables.owner[best]] = best
+    return rows
+
+
 def prices_near(course: Course, guide: Ints) -> Floats:
     """Prices per stored unit at which the design `guide` is nearly the best, changing one subsystem at a time."""
     problem, linear = course.problem, course.limits.linear
     tables, size = problem.tables, np.maximum(course.slack, 1.0)
     if not linear:
         return np.zeros(0)
-    slopes, works, fails = np.zeros(problem.size), tables.works[guide], tables.fails[guide]
-    here = unreliability_and_slopes(problem.evaluator("diagram"), works, fails, slopes)
-    scale = max(float(hazard(here)), 1e-290)
-    changed = np.maximum(0.0, here + slopes[tables.owner] * (tables.fails - fails[tables.owner]))
+    hazards = _hazards_one_change_away(problem, guide)
+    scale = max(float(hazards[guide[0]]), 1e-290)
     use = tables.use[:, :linear]
     shares = (use - np.minimum.reduceat(use, tables.first[:-1])[tables.owner]) / size
-    choices = Choices(tables.first, hazard(changed) / scale, shares)
+    choices = Choices(tables.first, hazards / scale, shares)
     reach = 10 + 2 * abs(math.log(scale))
     return best_prices(choices, np.full(linear, 1e-6), np.full(linear, reach)) * scale / size

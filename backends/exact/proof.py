@@ -62,7 +62,7 @@ class Proof:
         if stage <= _FIRST_TOLL_STAGE:
             self._per_unit = prices_near(course, self._guide)
         if has_tolls and stage <= _FIRST_TOLL_STAGE + 1:
-            self._per_unit = toller.improved_prices(self._per_unit, scale, _PRICING_ROUNDS, _PRICING_VECTORS)
+            self._per_unit = toller.improved_prices(self._per_unit, self._guide, scale, _PRICING_ROUNDS, _PRICING_VECTORS)
         prices = priced(course, self._per_unit)
         if has_tolls:
             most = _TOLL_VECTORS[min(stage - _FIRST_TOLL_STAGE, len(_TOLL_VECTORS) - 1)]

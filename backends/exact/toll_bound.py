@@ -19,7 +19,7 @@ from redlang.runtime.jit import inner, kernel
 
 from .course import Course
 from .levels import Level
-from .prices import Choices, Prices, best_prices, hazard, priced, worth_their_spend
+from .prices import Choices, Prices, best_prices, hazard, polished, priced, worth_their_spend
 
 _MOST_PROBES = 48
 _MOST_CANDIDATES = 100_000
@@ -157,25 +157,24 @@ class Toller:
             index = parents[index]
         return np.array(picks[::-1])
 
-    def improved_prices(self, per_unit: Floats, scale: float, rounds: int, most: int) -> Floats:
+    def improved_prices(self, per_unit: Floats, guide: Ints, scale: float, rounds: int, most: int) -> Floats:
         """Better prices, by cutting planes within a trust region: each design found is one plane."""
-        course, size = self._course, np.maximum(self._course.slack, 1.0)
+        course, problem, size = self._course, self._course.problem, np.maximum(self._course.slack, 1.0)
         centre = trial = per_unit * size / scale
-        values, shares, region = [], [], _FIRST_REGION
+        designs, region = [guide], _FIRST_REGION
         for _ in range(rounds):
-            tolls = self.tolls(priced(course, trial * scale / size), most, scale)
+            per_unit = trial * scale / size
+            tolls = self.tolls(priced(course, per_unit), most, scale)
             if tolls is None:
                 break
-            picks = self.probe(tolls)
-            values.append(float(hazard(course.problem.unreliability(course.design(picks)))) / scale)
-            shares.append(
-                np.sum([level.use[pick, : len(size)] for level, pick in zip(course.levels, picks)], axis=0) / size
-            )
-            planes = Choices(np.array([0, len(values)]), np.array(values), np.array(shares))
-            here, there = ((planes.value + (planes.shares - 1) @ point).min() for point in (centre, trial))
+            designs += [polished(problem, rows, per_unit) for rows in (course.design(self.probe(tolls)), guide)]
+            values = hazard(np.array([problem.unreliability(rows) for rows in designs])) / scale
+            excess = (problem.tables.use[np.array(designs), : len(size)].sum(axis=1) - problem.limits.budget[: len(size)]) / size
+            planes = Choices(np.array([0, len(values)]), values, excess + 1)
+            here, there = ((values + excess @ point).min() for point in (centre, trial))
             centre, region = (trial, region) if there >= here else (centre, 0.75 * region)
             reach = region * (centre + 0.2 * centre.mean())
             trial = best_prices(planes, np.maximum(1e-6, centre - reach), centre + reach)
-            if math.isclose((planes.value + (planes.shares - 1) @ trial).min(), max(here, there), rel_tol=2e-5):
+            if math.isclose((values + excess @ trial).min(), max(here, there), rel_tol=2e-5):
                 break
         return centre * scale / size
