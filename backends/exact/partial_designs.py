@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redlang.runtime.arrays import Flags, Floats, Indices, Ints
+from redlang.runtime.arrays import Flags, Floats, Indices, Ints, Singles, smallest
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 
@@ -15,6 +15,7 @@ from .levels import Level
 
 _WIDEST_ORDERED_LAYER = 400
 _DOMINANCE_WINDOW = 150
+_HUGE, _NEGLIGIBLE, _SINGLE_ROUNDING = 1e33, 1e-18, 6.1e-8
 
 
 class States(NamedTuple):
@@ -36,6 +37,21 @@ class Children(NamedTuple):
         return Children(self.parent[kept], self.row[kept], self.bound[kept])
 
 
+class Tollgate(NamedTuple):
+    """A layer's toll vectors as `[place, vector]`. Masses times `weight`, times these, count in `unit`s."""
+
+    vectors: Singles
+    weight: Floats
+    unit: float
+
+
+def tollgate(vectors: Floats, unit: float) -> Tollgate:
+    """The vectors in single precision. What would underflow is made zero, which only lowers a bound."""
+    size = vectors.max(axis=0, initial=1e-300)
+    scaled = vectors / size
+    return Tollgate(np.where(scaled < _NEGLIGIBLE, 0, scaled).T.astype(np.float32, order="C"), size / unit, unit)
+
+
 class Outlook(NamedTuple):
     """The bounds for the layer after level `depth`. `rounding` is the relative error that sums may have gathered."""
 
@@ -44,16 +60,16 @@ class Outlook(NamedTuple):
     left: float
     bucket: float
     table: Floats
-    tolls: Floats  # [place, vector]
+    tolls: Tollgate
     rounding: float
     cutoff: float
 
 
 class Scratch(NamedTuple):
-    """One thread's workspace: masses and toll values if the level works (row 0) and if it fails (row 1)."""
+    """One thread's workspace: masses and toll values if the level works (row 0), if it fails (row 1), and blended."""
 
     mass: Floats
-    tolled: Floats
+    tolled: Singles
     totals: Floats
 
 
@@ -67,24 +83,27 @@ def _split(level: Level, mass: Floats, sides: Floats) -> None:
 
 
 @inner
-def _toll_values(tolls: Floats, sides: Floats, tolled: Floats) -> None:
+def _toll_values(tolls: Tollgate, sides: Floats, tolled: Singles) -> None:
     for side in range(2):
         values = tolled[side]
         for vector in range(len(values)):
             values[vector] = 0.0
-        for place in range(len(tolls)):
-            mass, column = sides[side, place], tolls[place]
-            for vector in range(len(values) if mass else 0):
+        for place in range(len(tolls.weight)):
+            mass, column = np.float32(min(sides[side, place] * tolls.weight[place], _HUGE)), tolls.vectors[place]
+            for vector in range(len(values) if mass > _NEGLIGIBLE else 0):
                 values[vector] += mass * column[vector]
 
 
 @inner
-def _toll_bound(outlook: Outlook, tolled: Floats, works: float, fails: float, left: float) -> float:
-    least = 1.0
-    for vector in range(tolled.shape[1]):
-        value = works * tolled[0, vector] + fails * tolled[1, vector]
-        least = value if value < least else least
-    return -math.expm1(min(0.0, math.log1p(-least * (1 - outlook.rounding)) + left))
+def _toll_bound(outlook: Outlook, tolled: Singles, works: float, fails: float, left: float) -> float:
+    up, down = np.float32(works * (works > 1 / _HUGE)), np.float32(fails * (fails > 1 / _HUGE))
+    if_works, if_fails, blended = tolled[0], tolled[1], tolled[2]
+    for vector in range(len(blended)):
+        blended[vector] = up * if_works[vector] + down * if_fails[vector]
+    # No term is negative, so each rounding adds at most its own share to the sum.
+    rounding = outlook.rounding + _SINGLE_ROUNDING * (len(outlook.tolls.weight) + 8)
+    least = min(1.0, max(0.0, smallest(blended) - _NEGLIGIBLE) * outlook.tolls.unit) * (1 - rounding)
+    return -math.expm1(min(0.0, math.log1p(-least) + left))
 
 
 @kernel
@@ -120,7 +139,7 @@ def expand(
             values = outlook.table[min(int(buckets), len(outlook.table) - 1)]
             for place in range(level.width):
                 bound += (works * scratch.mass[0, place] + fails * scratch.mass[1, place]) * values[place]
-            if bound < outlook.cutoff and outlook.tolls.shape[1]:
+            if bound < outlook.cutoff and scratch.tolled.shape[1]:
                 if not has_toll_values:
                     _toll_values(outlook.tolls, scratch.mass, scratch.tolled)
                     has_toll_values = True

@@ -14,20 +14,21 @@ from ..search import Annealer
 from .budget_bound import budget_bound
 from .course import Course, course_of
 from .incumbent import Incumbent
+from .partial_designs import tollgate
 from .prices import hazard, priced, prices_near
 from .sweep import Bounds, Sweep
 from .toll_bound import Toller
 
 _FIRST_WORK = 1e6
 _GROWTH = 5
-_SEARCH_SHARE = 12
+_SEARCH_SHARE = 5
 _STEP_WORK = 4e5
 _BATCH = 200_000
 _BEAM = 24
 _FIRST_TOLL_STAGE = 2
-_TOLL_VECTORS = (32, 128, 512, 2048, 4096)
-_PRICING_ROUNDS, _PRICING_VECTORS = 30, 12
-_ANNEALING_SHARE = 0.02
+_TOLL_VECTORS = (48, 256, 1024, 3072, 8192)
+_PRICING_ROUNDS, _PRICING_VECTORS = 30, 16
+_ANNEALING_SHARE = 0.04
 
 
 class Proof:
@@ -62,14 +63,15 @@ class Proof:
         if stage <= _FIRST_TOLL_STAGE:
             self._per_unit = prices_near(course, self._guide)
         if has_tolls and stage <= _FIRST_TOLL_STAGE + 1:
-            self._per_unit = toller.improved_prices(self._per_unit, self._guide, scale, _PRICING_ROUNDS, _PRICING_VECTORS)
+            self._per_unit = toller.improved_prices(
+                self._per_unit, self._guide, scale, _PRICING_ROUNDS, _PRICING_VECTORS
+            )
         prices = priced(course, self._per_unit)
         if has_tolls:
             most = _TOLL_VECTORS[min(stage - _FIRST_TOLL_STAGE, len(_TOLL_VECTORS) - 1)]
             if (found := toller.tolls(prices, most, scale)) is None:
                 return None
-            toller.probe(found)
-            tolls = [vectors.T.copy() for vectors in found.vectors]
+            tolls = [tollgate(vectors, found.unit) for vectors in found.vectors]
         budget = budget_bound(course, prices, work, self._run.stop)
         return budget and Bounds(prices, budget, tolls)
 

@@ -17,7 +17,18 @@ from ..completions import completions_of, for_another_thread
 from .budget_bound import BudgetBound
 from .course import Course
 from .incumbent import Incumbent
-from .partial_designs import Children, Outlook, Scratch, States, expand, mark_unbeaten, severity_trees, work_out
+from .partial_designs import (
+    Children,
+    Outlook,
+    Scratch,
+    States,
+    Tollgate,
+    expand,
+    mark_unbeaten,
+    severity_trees,
+    tollgate,
+    work_out,
+)
 from .prices import Prices
 
 _MEMORY = 600_000_000
@@ -33,7 +44,7 @@ class Bounds(NamedTuple):
 
     prices: Prices
     budget: BudgetBound
-    tolls: list[np.ndarray] | None
+    tolls: list[Tollgate] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,12 +114,14 @@ class Sweep:
     def _expand(self, depth: int, states: States, part: slice) -> Children:
         level, (prices, budget, tolls) = self._course.levels[depth], self._bounds
         is_last = depth + 1 == len(self._course.levels)
-        vectors = np.empty((level.width, 0)) if tolls is None or is_last else tolls[depth + 1]
+        gate = tollgate(np.empty((0, level.width)), 1.0) if tolls is None or is_last else tolls[depth + 1]
         table, cutoff = budget.table[depth + 1], self._incumbent.cutoff
         outlook = Outlook(
-            depth, prices.per_unit, prices.left[depth + 1], budget.bucket, table, vectors, self._rounding, cutoff
+            depth, prices.per_unit, prices.left[depth + 1], budget.bucket, table, gate, self._rounding, cutoff
         )
-        scratch = Scratch(np.empty((2, level.width)), np.empty((2, vectors.shape[1])), np.empty(level.use.shape[1]))
+        scratch = Scratch(
+            np.empty((2, level.width)), np.empty((3, gate.vectors.shape[1]), np.float32), np.empty(level.use.shape[1])
+        )
         own = States(states.mass[part], states.totals[part])
         room = len(own.mass) * len(level.fails)
         found = Children(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
@@ -158,7 +171,7 @@ class Sweep:
         states, children = self._worked_out(waiting, children)
         following, tolls = levels[depth + 1], self._bounds.tolls
         each = (len(following.fails) + following.width) * (
-            following.width + (tolls[depth + 2].shape[1] if tolls else 0) + 10
+            following.width + (tolls[depth + 2].vectors.shape[1] // 4 if tolls else 0) + 10
         )
         size, done = max(1, min(_TASK_STATES, _TASK_WORK // each)), 0
         found: list[Children] = []

@@ -14,76 +14,25 @@ from typing import NamedTuple
 import numpy as np
 
 from redlang.plugin import Run
-from redlang.runtime.arrays import Floats, Ints, copy
-from redlang.runtime.jit import inner, kernel
+from redlang.runtime.arrays import Floats, Ints
 
 from .course import Course
 from .levels import Level
+from .merging import in_single_precision, merged, nearest
 from .prices import Choices, Prices, best_prices, hazard, polished, priced, worth_their_spend
 
-_MOST_PROBES = 48
-_MOST_CANDIDATES = 100_000
-_PROBE_GRAIN = 0.25
+_MOST_PROBES, _PROBES_PER_VECTOR = 1000, 3
+_WITNESS_SHARE = 0.75
+_MOST_CANDIDATES, _MOST_LAYER_CELLS, _MOST_CELLS = 100_000, 8_000_000, 20_000_000
 _FIRST_REGION = 0.15
 
 
 class Tolls(NamedTuple):
-    """`vectors[k]` for each layer, at `prices`."""
+    """`vectors[k]` for each layer, at `prices`. A difference of `unit` in their values is one that matters."""
 
     prices: Prices
     vectors: list[Floats]
-
-
-class _Ranked(NamedTuple):
-    """Candidates from the most promising down: each with the probe that favours it most, and its value for that."""
-
-    vectors: Floats
-    probes: Floats
-    probe: Ints
-    value: Floats
-
-
-@inner
-def _merged_value(ranked: _Ranked, leader: Floats, probe: int, candidate: int) -> float:
-    """The value of two vectors' minimum, for the better of their probes."""
-    one = other = 0.0
-    for place in range(len(leader)):
-        least = min(leader[place], ranked.vectors[candidate, place])
-        one += ranked.probes[probe, place] * least
-        other += ranked.probes[ranked.probe[candidate], place] * least
-    return min(one, other)
-
-
-@kernel
-def _merge(ranked: _Ranked, floor: float, tolerance: float, leaders: Floats, founders: Ints) -> int:
-    """Merge each candidate into the first leader that then keeps all but `tolerance` of its height above `floor`.
-
-    Returns the number of leaders, or -1 if they do not fit.
-    """
-    count = 0
-    for candidate in range(len(ranked.vectors)):
-        vector, chosen, least = ranked.vectors[candidate], -1, tolerance
-        for index in range(count):
-            place = 0
-            while place < len(vector) and leaders[index, place] <= vector[place]:
-                place += 1
-            if place == len(vector):
-                chosen = index
-                break
-            own = ranked.value[founders[index]]
-            loss = own - _merged_value(ranked, leaders[index], ranked.probe[founders[index]], candidate)
-            if loss <= least * (own - floor):
-                chosen, least = index, loss / (own - floor)
-        if chosen >= 0:
-            for place in range(len(vector)):
-                leaders[chosen, place] = min(leaders[chosen, place], vector[place])
-        elif count == len(leaders):
-            return -1
-        else:
-            copy(vector, leaders[count])
-            founders[count] = candidate
-            count += 1
-    return count
+    unit: float
 
 
 def _tolled(level: Level, spend: Floats) -> tuple[Ints, Floats, Floats, Floats]:
@@ -93,69 +42,84 @@ def _tolled(level: Level, spend: Floats) -> tuple[Ints, Floats, Floats, Floats]:
     return rows, spared * level.works[rows], spared * level.fails[rows], -np.expm1(-spend[rows])
 
 
+def _unlike(masses: Floats) -> Ints:
+    """The first of each set of like masses. Partial designs that differ only far back are alike, and one is enough."""
+    shape = np.log(masses[:, :-1] / (masses[:, :-1].sum(axis=1, keepdims=True) + 1e-300) + 1e-300)
+    keys = (np.round(shape) * np.sqrt(np.arange(2.5, masses.shape[1] + 1))).sum(axis=1)
+    return np.sort(np.unique(keys, return_index=True)[1])
+
+
 class Toller:
-    """Alternates between building the vectors backwards and finding the probes forwards."""
+    """Alternates between finding the probes forwards and building the vectors backwards."""
 
     def __init__(self, course: Course, run: Run) -> None:
         self._course, self._stop, self._workers = course, run.stop, run.workers
-        self._probes: list[Floats] | None = None
+        self._affordable = _MOST_CELLS // sum(level.width for level in course.levels)
+        self._probes: list[Floats] = []
+        self._last: Tolls | None = None
 
-    def _thinned(self, vectors: Floats, depth: int, most: int, tolerance: float, grain: float) -> tuple[Floats, float]:
-        if self._probes is None or most == 1 or (vectors.shape[1] <= 3 and not vectors[:, -2].any()):
-            return vectors.min(axis=0, keepdims=True), tolerance
-        probes = self._probes[depth]
-        values = vectors @ probes.T
-        probe, value = values.argmin(axis=1), values.min(axis=1)
-        order = np.argsort(value, kind="stable")
-        ranked = _Ranked(vectors[order], probes, probe[order], value[order])
-        floor = ranked.value[0] - max(grain * (1 - ranked.value[0]), 1e-14 * ranked.value[0], 1e-300)
-        leaders, founders = np.empty((most, vectors.shape[1])), np.empty(most, np.int64)
-        while (count := _merge(ranked, floor, tolerance, leaders, founders)) < 0:
-            tolerance *= 1.6
-        return leaders[:count].copy(), max(1e-4, tolerance / (1.6 if count < 0.7 * most else 1.0))
+    def _room(self, most: int, level: Level) -> int:
+        """How many vectors or probes memory allows, if each is to be extended by every row of the level."""
+        cells = _MOST_LAYER_CELLS // max(level.width, len(level.if_works))
+        return max(1, min(most, self._affordable, min(_MOST_CANDIDATES, cells) // len(level.fails)))
 
-    def tolls(self, prices: Prices, most: int, scale: float) -> Tolls | None:
-        """At most `most` vectors a layer, for hazards of about `scale`; None if stopped."""
-        levels = self._course.levels
-        vectors, tolerance = [np.array([[0.0, 1.0]])], 1e-3
+    def _build(self, prices: Prices, most: int, scale: float) -> Tolls | None:
+        levels, vectors = self._course.levels, [np.array([[0.0, 1.0]])]
+        cutoff = -math.expm1(-scale - max(0.0, prices.left[0]))
+        unit, tolerance = max(min(scale, prices.left[0] / 5) * (1 - cutoff), 1e-5 * cutoff), 0.5 * most**-0.3
         for depth in reversed(range(len(levels))):
-            if self._stop.is_set():
-                return None
             level, after = levels[depth], vectors[-1]
             _, works, fails, toll = (side[..., None, None] for side in _tolled(level, prices.spend[depth]))
             candidates = toll + works * after[:, level.if_works] + fails * after[:, level.if_fails]
             candidates[:, :, -1] = 1.0
-            room = max(1, min(most, _MOST_CANDIDATES // min(50, len(levels[depth - 1].fails))))
-            flat = candidates.reshape(-1, len(level.if_works))
-            thinned, tolerance = self._thinned(flat, depth, room, tolerance, 0.1 * scale / len(levels))
-            vectors.append(thinned)
-        return Tolls(prices, vectors[::-1])
+            flat, room = candidates.reshape(-1, len(level.if_works)), self._room(most, levels[depth - 1])
+            if not self._probes or room == 1 or (flat.shape[1] <= 3 and not flat[:, -2].any()):
+                vectors.append(flat.min(axis=0, keepdims=True))
+            else:
+                vectors.append(
+                    merged(flat, self._probes[depth], cutoff, unit, room, tolerance, self._workers, self._stop)
+                )
+            if self._stop.is_set():
+                return None
+        self._last = Tolls(prices, vectors[::-1], unit)
+        return self._last
 
-    def probe(self, tolls: Tolls) -> Ints:
-        """Renew the probes, by a beam search that pays tolls and ignores budgets. Returns its best rows."""
-        masses = np.eye(1, len(self._course.levels[0].if_works))
-        self._probes, trail = [masses], []
+    def _promising(self, masses: Floats, vectors: Floats, unit: float, most: int) -> Ints:
+        """The best masses, best first: those that suit some vector best of all, then others that are unlike."""
+        states, ends = in_single_precision(masses, vectors, unit)
+        order = np.argsort(nearest(states, ends, self._workers)[1], kind="stable")[: 8 * most]
+        witnesses = np.unique(nearest(ends, states[order], self._workers)[0])[: int(_WITNESS_SHARE * most)]
+        return order[np.union1d(witnesses, np.setdiff1d(_unlike(masses[order]), witnesses)[: most - len(witnesses)])]
+
+    def _probe(self, tolls: Tolls, most: int) -> Ints | None:
+        """Add probes, by a beam search that pays tolls and ignores budgets. Returns its best design unless stopped."""
+        most = max(1, min(_MOST_PROBES, _PROBES_PER_VECTOR * most, self._affordable // 3))
+        probes, trail = [np.eye(1, len(self._course.levels[0].if_works))], []
         for level, spend, vectors in zip(self._course.levels, tolls.prices.spend, tolls.vectors[1:]):
-            rows, works, fails, toll = _tolled(level, spend)
+            if self._stop.is_set():
+                return None
+            (rows, works, fails, toll), masses = _tolled(level, spend), probes[-1][: self._room(most, level)]
             up, down = np.zeros((2, level.width, len(masses)))
             np.add.at(up, level.if_works, masses.T)
             np.add.at(down, level.if_fails, masses.T)
             children = works[:, None, None] * up.T + fails[:, None, None] * down.T
             children[:, :, -1] += toll[:, None]
             children = children.reshape(-1, level.width)
-            order = np.argsort((children @ vectors.T).min(axis=1), kind="stable")[: 8 * _MOST_PROBES]
-            # Partial designs that differ only far back have like masses, and one of them is enough.
-            shape = np.log(children[order, :-1] / (children[order, :-1].sum(axis=1, keepdims=True) + 1e-300) + 1e-300)
-            keys = np.round(shape / _PROBE_GRAIN) @ np.sqrt(np.arange(2.5, level.width + 1))
-            kept = order[np.sort(np.unique(keys, return_index=True)[1])[:_MOST_PROBES]]
+            kept = self._promising(children, vectors, tolls.unit, most)
             trail.append((rows[kept // len(masses)], kept % len(masses)))
-            masses = children[kept]
-            self._probes.append(masses)
+            probes.append(children[kept])
+        self._probes = [np.vstack([new, old[:most]]) for new, old in zip(probes, self._probes)] or probes
         picks, index = [], 0
         for rows, parents in reversed(trail):
             picks.append(rows[index])
             index = parents[index]
-        return np.array(picks[::-1])
+        return self._course.design(picks[::-1])
+
+    def tolls(self, prices: Prices, most: int, scale: float) -> Tolls | None:
+        """About `most` vectors a layer, for hazards of about `scale`; None if stopped."""
+        if self._last is not None:
+            self._probe(self._last, most)
+        return self._build(prices, most, scale)
 
     def improved_prices(self, per_unit: Floats, guide: Ints, scale: float, rounds: int, most: int) -> Floats:
         """Better prices, by cutting planes within a trust region: each design found is one plane."""
@@ -164,12 +128,14 @@ class Toller:
         designs, region = [guide], _FIRST_REGION
         for _ in range(rounds):
             per_unit = trial * scale / size
-            tolls = self.tolls(priced(course, per_unit), most, scale)
-            if tolls is None:
+            tolls = self._build(priced(course, per_unit), most, scale)
+            if tolls is None or (found := self._probe(tolls, most)) is None:
                 break
-            designs += [polished(problem, rows, per_unit) for rows in (course.design(self.probe(tolls)), guide)]
+            designs += [polished(problem, rows, per_unit) for rows in (found, guide)]
             values = hazard(np.array([problem.unreliability(rows) for rows in designs])) / scale
-            excess = (problem.tables.use[np.array(designs), : len(size)].sum(axis=1) - problem.limits.budget[: len(size)]) / size
+            excess = (
+                problem.tables.use[np.array(designs), : len(size)].sum(axis=1) - problem.limits.budget[: len(size)]
+            ) / size
             planes = Choices(np.array([0, len(values)]), values, excess + 1)
             here, there = ((values + excess @ point).min() for point in (centre, trial))
             centre, region = (trial, region) if there >= here else (centre, 0.75 * region)

@@ -1,0 +1,234 @@
+"""Chooses which toll vectors to merge. Any choice gives a valid bound, so all of it runs in single precision.
+
+A vector's *height* is how far its least value, over all probes, lies above the cutoff; a probe's is the same over all
+vectors. What stays above the cutoff keeps no partial design alive, so a share of each height is *room* for merges.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from redlang.runtime.arrays import Floats, Ints, Singles, int64, smallest
+from redlang.runtime.jit import inner, kernel
+from redlang.solving.executor import Threads
+from redlang.solving.stop import Stop
+
+# Heights count in units of about the hazard that matters. What lies at or below the cutoff has this much.
+_LEAST_HEIGHT = np.float32(0.2)
+_TRIES = 5
+_BATCH, _PARTS = 256, 4
+_PRODUCT_CELLS = 500_000
+_LARGEST, _SMALLEST, _FAR = 1e9, 1e-12, np.float32(1000)
+
+
+def in_single_precision(masses: Floats, vectors: Floats, unit: float) -> tuple[Singles, Singles]:
+    """Both, scaled place by place so that their products count in `unit`s."""
+    size = masses.max(axis=0) + 1e-300
+    with np.errstate(over="ignore"):
+        scaled = (masses / size, np.minimum(vectors * size / unit, _LARGEST))
+    one, other = (np.where(side < _SMALLEST, 0, side).astype(np.float32) for side in scaled)
+    return one, other
+
+
+def nearest(rows: Singles, others: Singles, workers: Threads) -> tuple[Ints, Singles]:
+    """For each row, the other with which it has the least product, and that product."""
+
+    def least(part: Singles) -> tuple[Ints, Singles]:
+        products = part @ others.T
+        chosen = products.argmin(axis=1)
+        return chosen, products[np.arange(len(part)), chosen]
+
+    found = workers.map(least, np.array_split(rows, min(len(rows), 1 + len(rows) * len(others) // _PRODUCT_CELLS)))
+    return np.concatenate([chosen for chosen, _ in found]), np.concatenate([value for _, value in found])
+
+
+class _Rated(NamedTuple):
+    """Vectors or probes: each with its least value against the other kind, and how much of that it may lose."""
+
+    value: Singles
+    room: Singles
+
+
+class _Candidates(NamedTuple):
+    """From the lowest up. `probe` is the one that favours each most, and `leader` the one that it joins, or -1."""
+
+    vectors: Singles
+    rated: _Rated
+    probe: Ints
+    leader: Ints
+
+
+class _Probes(NamedTuple):
+    masses: Singles
+    by_place: Singles
+    rated: _Rated
+
+
+class _Leaders(NamedTuple):
+    """The merged vectors and their founders' probes, as `[place, leader]`, and the batch that last changed each."""
+
+    vectors: Singles
+    masses: Singles
+    rated: _Rated
+    changed: Ints
+
+
+@inner
+def _rate_merges(
+    candidates: _Candidates, index: int, probes: _Probes, leaders: _Leaders, first: int, last: int, work: Singles
+) -> None:
+    """Set `work[0]` to the share of the room that each merge would use, judging by only two probes."""
+    ours, theirs, probe = work[0, : last - first], work[1, : last - first], candidates.probe[index]
+    for leader in range(len(ours)):
+        ours[leader] = theirs[leader] = 0.0
+    for place in range(candidates.vectors.shape[1]):
+        value, mass = candidates.vectors[index, place], probes.masses[probe, place]
+        values, masses = leaders.vectors[place, first:last], leaders.masses[place, first:last]
+        for leader in range(len(ours)):
+            drop = values[leader] - value
+            drop = drop if drop > 0 else np.float32(0.0)
+            ours[leader] += masses[leader] * drop
+            theirs[leader] += mass * (values[leader] - drop)
+    values, rooms = leaders.rated.value[first:last], leaders.rated.room[first:last]
+    for leader in range(len(ours)):
+        used = max(ours[leader], values[leader] - theirs[leader]) / rooms[leader]
+        ours[leader] = max(used, (probes.rated.value[probe] - theirs[leader]) / probes.rated.room[probe])
+
+
+@inner
+def _room_used(vector: Singles, probes: _Probes, leaders: _Leaders, leader: int, values: Singles) -> float:
+    """The share of the room that a merge would use, judging by every probe."""
+    is_above = True
+    for place in range(len(vector)):
+        is_above &= vector[place] >= leaders.vectors[place, leader]
+    if is_above:
+        return 0.0
+    for probe in range(len(values)):
+        values[probe] = 0.0
+    for place in range(len(vector)):
+        least, masses = min(vector[place], leaders.vectors[place, leader]), probes.by_place[place]
+        for probe in range(len(values)):
+            values[probe] += least * masses[probe]
+    used = (leaders.rated.value[leader] - smallest(values)) / leaders.rated.room[leader]
+    for probe in range(len(values)):
+        values[probe] = max(
+            np.float32(0.0), _FAR + (values[probe] - probes.rated.value[probe]) / probes.rated.room[probe]
+        )
+    return max(used, _FAR - smallest(values))
+
+
+@inner
+def _best_leader(
+    candidates: _Candidates,
+    index: int,
+    probes: _Probes,
+    leaders: _Leaders,
+    first: int,
+    last: int,
+    stretch: float,
+    work: Singles,
+) -> int:
+    """The leader in a range that the candidate harms least, or -1 if each would use over `stretch` times its room."""
+    _rate_merges(candidates, index, probes, leaders, first, last, work)
+    used = work[0, : last - first]
+    for _ in range(min(_TRIES, len(used))):
+        best, least = int64(0), smallest(used)
+        if least > stretch:
+            break
+        while best + 1 < len(used) and used[best] != least:
+            best += 1
+        if (
+            _room_used(candidates.vectors[index], probes, leaders, first + best, work[1, : len(probes.masses)])
+            <= stretch
+        ):
+            return first + best
+        used[best] = np.inf
+    return -1
+
+
+@kernel
+def _propose(
+    candidates: _Candidates,
+    start: int,
+    end: int,
+    probes: _Probes,
+    leaders: _Leaders,
+    count: int,
+    stretch: float,
+    work: Singles,
+) -> None:
+    """Find leaders for some candidates. It changes no leader, so workers can share a batch."""
+    for index in range(start, end):
+        candidates.leader[index] = _best_leader(candidates, index, probes, leaders, int64(0), count, stretch, work)
+
+
+@kernel
+def _settle(
+    candidates: _Candidates,
+    start: int,
+    end: int,
+    probes: _Probes,
+    leaders: _Leaders,
+    known: int,
+    stretch: float,
+    work: Singles,
+) -> int:
+    """Carry out the merges proposed for a batch, found leaders for the rest, and return the number of leaders."""
+    count = known
+    for index in range(start, end):
+        vector, leader = candidates.vectors[index], candidates.leader[index]
+        is_stale = leader >= 0 and leaders.changed[leader] == start
+        if leader < 0 or (
+            is_stale and _room_used(vector, probes, leaders, leader, work[1, : len(probes.masses)]) > stretch
+        ):
+            leader = _best_leader(candidates, index, probes, leaders, known * (leader < 0), count, stretch, work)
+        if leader < 0:
+            leader = min(count, len(leaders.changed) - 1)
+            count = leader + 1
+            leaders.rated.value[leader], leaders.rated.room[leader] = (
+                candidates.rated.value[index],
+                candidates.rated.room[index],
+            )
+            for place in range(len(vector)):
+                leaders.masses[place, leader] = probes.masses[candidates.probe[index], place]
+        for place in range(len(vector)):
+            if vector[place] < leaders.vectors[place, leader]:
+                leaders.vectors[place, leader], leaders.changed[leader] = vector[place], start
+        candidates.leader[index] = leader
+    return count
+
+
+def merged(
+    vectors: Floats,
+    masses: Floats,
+    cutoff: float,
+    unit: float,
+    most: int,
+    tolerance: float,
+    workers: Threads,
+    stop: Stop,
+) -> Floats:
+    """About `most` vectors or fewer, with each of the given ones at or above one of them."""
+
+    def rated(value: Singles) -> _Rated:
+        height = np.maximum(value - np.float32(min(cutoff / unit, _LARGEST)), 0) + _LEAST_HEIGHT
+        return _Rated(value, np.float32(tolerance) * height)
+
+    scaled_masses, scaled = in_single_precision(masses, vectors, unit)
+    chosen, value = nearest(scaled, scaled_masses, workers)
+    order, width, room = np.argsort(value, kind="stable"), vectors.shape[1], min(len(vectors), most + _BATCH)
+    candidates = _Candidates(scaled[order], rated(value[order]), chosen[order], np.zeros(len(order), np.int64))
+    probes = _Probes(scaled_masses, scaled_masses.T.copy(), rated(nearest(scaled_masses, scaled, workers)[1]))
+    blank = np.full((width, room), np.inf, np.float32)
+    leaders = _Leaders(blank, blank.copy(), _Rated(*np.ones((2, room), np.float32)), np.zeros(room, np.int64))
+    work, start, count = np.empty((_PARTS, 2, max(room, len(masses))), np.float32), 0, 0
+    while start < len(order) and not stop.is_set():
+        end, fill = min(len(order), start + min(_BATCH, 16 + start // 4)), count / most
+        stretch = 1 + 4 * fill**3 / (1 - fill) if fill < 1 else np.inf
+        cuts = np.linspace(start, end, _PARTS + 1).astype(int).tolist()
+        tasks = [(candidates, *cut, probes, leaders, count, stretch, own) for cut, own in zip(pairwise(cuts), work)]
+        workers.map(lambda task: _propose(*task), tasks)
+        start, count = end, _settle(candidates, start, end, probes, leaders, count, stretch, work[0])
+    by_leader = np.argsort(candidates.leader, kind="stable")
+    return np.minimum.reduceat(vectors[order[by_leader]], np.unique(candidates.leader[by_leader], return_index=True)[1])
