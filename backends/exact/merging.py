@@ -17,30 +17,47 @@ from redlang.solving.stop import Stop
 # Heights count in units of about the hazard that matters. What lies at or below the cutoff has this much.
 _LEAST_HEIGHT = np.float32(0.2)
 _TRIES = 5
-_BATCH, _PARTS = 256, 4
+_BATCH, _PART = 1024, 64
 _PRODUCT_CELLS = 500_000
 _LARGEST, _SMALLEST, _FAR = 1e9, 1e-12, np.float32(1000)
 
 
-def in_single_precision(masses: Floats, vectors: Floats, unit: float) -> tuple[Singles, Singles]:
-    """Both, scaled place by place so that their products count in `unit`s."""
-    size = masses.max(axis=0) + 1e-300
+def _single(values: Floats, factors: Floats) -> Singles:
+    scaled = np.empty(values.shape, np.float32)
     with np.errstate(over="ignore"):
-        scaled = (masses / size, np.minimum(vectors * size / unit, _LARGEST))
-    one, other = (np.where(side < _SMALLEST, 0, side).astype(np.float32) for side in scaled)
-    return one, other
+        np.multiply(values, factors, out=scaled, casting="same_kind")
+    return scaled.clip(_SMALLEST, _LARGEST, out=scaled)
 
 
-def nearest(rows: Singles, others: Singles, workers: Threads) -> tuple[Ints, Singles]:
-    """For each row, the other with which it has the least product, and that product."""
+class Pairing(NamedTuple):
+    """Masses and vectors scaled so that their products count in units, and each one's least product with the others.
 
-    def least(part: Singles) -> tuple[Ints, Singles]:
-        products = part @ others.T
-        chosen = products.argmin(axis=1)
-        return chosen, products[np.arange(len(part)), chosen]
+    `favourite` is the mass that gives each vector its least.
+    """
 
-    found = workers.map(least, np.array_split(rows, min(len(rows), 1 + len(rows) * len(others) // _PRODUCT_CELLS)))
-    return np.concatenate([chosen for chosen, _ in found]), np.concatenate([value for _, value in found])
+    masses: Singles
+    vectors: Singles
+    mass_value: Singles
+    vector_value: Singles
+    favourite: Ints
+
+
+def paired(masses: Floats, vectors: Floats, unit: float, workers: Threads) -> Pairing:
+    """Every mass against every vector."""
+    size = masses.max(axis=0) + 1e-300
+    scaled_masses, factors = _single(masses, 1 / size), np.minimum(size / max(unit, 1e-300), 1e300)
+
+    def least(part: Floats) -> tuple[Singles, Singles, Singles, Ints]:
+        scaled = _single(part, factors)
+        products = scaled @ scaled_masses.T
+        favourite = products.argmin(axis=1)
+        return scaled, products.min(axis=0), products[np.arange(len(part)), favourite], favourite
+
+    parts = np.array_split(vectors, min(len(vectors), 1 + len(vectors) * len(masses) // _PRODUCT_CELLS))
+    scaled, mass_values, vector_values, favourites = zip(*workers.map(least, parts))
+    return Pairing(
+        scaled_masses, np.vstack(scaled), np.min(mass_values, axis=0), np.hstack(vector_values), np.hstack(favourites)
+    )
 
 
 class _Rated(NamedTuple):
@@ -215,18 +232,19 @@ def merged(
         height = np.maximum(value - np.float32(min(cutoff / unit, _LARGEST)), 0) + _LEAST_HEIGHT
         return _Rated(value, np.float32(tolerance) * height)
 
-    scaled_masses, scaled = in_single_precision(masses, vectors, unit)
-    chosen, value = nearest(scaled, scaled_masses, workers)
-    order, width, room = np.argsort(value, kind="stable"), vectors.shape[1], min(len(vectors), most + _BATCH)
-    candidates = _Candidates(scaled[order], rated(value[order]), chosen[order], np.zeros(len(order), np.int64))
-    probes = _Probes(scaled_masses, scaled_masses.T.copy(), rated(nearest(scaled_masses, scaled, workers)[1]))
+    pairs = paired(masses, vectors, unit, workers)
+    order, width, room = np.argsort(pairs.vector_value), vectors.shape[1], min(len(vectors), most + _BATCH)
+    candidates = _Candidates(
+        pairs.vectors[order], rated(pairs.vector_value[order]), pairs.favourite[order], np.zeros(len(order), np.int64)
+    )
+    probes = _Probes(pairs.masses, pairs.masses.T.copy(), rated(pairs.mass_value))
     blank = np.full((width, room), np.inf, np.float32)
     leaders = _Leaders(blank, blank.copy(), _Rated(*np.ones((2, room), np.float32)), np.zeros(room, np.int64))
-    work, start, count = np.empty((_PARTS, 2, max(room, len(masses))), np.float32), 0, 0
+    work, start, count = np.empty((_BATCH // _PART, 2, max(room, len(masses))), np.float32), 0, 0
     while start < len(order) and not stop.is_set():
-        end, fill = min(len(order), start + min(_BATCH, 16 + start // 4)), count / most
+        end, fill = min(len(order), start + min(_BATCH, max(_PART, most // 2), _PART + start // 4)), count / most
         stretch = 1 + 4 * fill**3 / (1 - fill) if fill < 1 else np.inf
-        cuts = np.linspace(start, end, _PARTS + 1).astype(int).tolist()
+        cuts = [*range(start, end, _PART), end]
         tasks = [(candidates, *cut, probes, leaders, count, stretch, own) for cut, own in zip(pairwise(cuts), work)]
         workers.map(lambda task: _propose(*task), tasks)
         start, count = end, _settle(candidates, start, end, probes, leaders, count, stretch, work[0])

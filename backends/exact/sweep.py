@@ -145,8 +145,9 @@ class Sweep:
         prices, parents = self._bounds.prices, waiting.parents
         spent = (parents.totals[:, : len(prices.per_unit)] @ prices.per_unit)[children.parent]
         spent += prices.spend[waiting.depth][children.row]
-        # In single precision, so that equal totals tie however their sums were rounded.
-        children = children.take(np.lexsort((children.bound, (spent / (prices.left[0] or 1.0)).astype(np.float32))))
+        # By spend, coarsely enough that equal totals tie however they were rounded, and then by the bound's first bits.
+        coarse = np.rint(spent * (2**22 / (abs(spent).max() or 1.0))).astype(np.int64)
+        children = children.take(np.argsort(coarse << 40 | children.bound.view(np.int64) >> 23 & 2**40 - 1))
         parts = [children.take(slice(start, start + _TASK_STATES)) for start in range(0, len(spent), _TASK_STATES)]
         done = self._run.workers.map(lambda part: self._unbeaten(waiting, part), parts)
         return States(*map(np.concatenate, zip(*(states for states, _ in done)))), _joined([kept for _, kept in done])

@@ -18,7 +18,7 @@ from redlang.runtime.arrays import Floats, Ints
 
 from .course import Course
 from .levels import Level
-from .merging import in_single_precision, merged, nearest
+from .merging import merged, paired
 from .prices import Choices, Prices, best_prices, hazard, polished, priced, worth_their_spend
 
 _MOST_PROBES, _PROBES_PER_VECTOR = 1000, 3
@@ -86,10 +86,13 @@ class Toller:
 
     def _promising(self, masses: Floats, vectors: Floats, unit: float, most: int) -> Ints:
         """The best masses, best first: those that suit some vector best of all, then others that are unlike."""
-        states, ends = in_single_precision(masses, vectors, unit)
-        order = np.argsort(nearest(states, ends, self._workers)[1], kind="stable")[: 8 * most]
-        witnesses = np.unique(nearest(ends, states[order], self._workers)[0])[: int(_WITNESS_SHARE * most)]
-        return order[np.union1d(witnesses, np.setdiff1d(_unlike(masses[order]), witnesses)[: most - len(witnesses)])]
+        pairs = paired(masses, vectors, unit, self._workers)
+        order, is_witness = np.argsort(pairs.mass_value), np.zeros(len(masses), np.bool_)
+        is_witness[pairs.favourite] = True
+        is_kept = is_witness[order] & (is_witness[order].cumsum() <= _WITNESS_SHARE * most)
+        others = _unlike(masses[order[: 4 * most]])
+        is_kept[others[~is_kept[others]][: most - is_kept.sum()]] = True
+        return order[is_kept]
 
     def _probe(self, tolls: Tolls, most: int) -> Ints | None:
         """Add probes, by a beam search that pays tolls and ignores budgets. Returns its best design unless stopped."""

@@ -1,8 +1,9 @@
 """Runs tasks on several workers."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Protocol, TypeVar
 
 from .stop import Stop
@@ -18,6 +19,12 @@ class Executor(Protocol):
         self, task: Callable[[Item, Stop], Answer], items: Sequence[Item], stop: Stop
     ) -> Iterator[tuple[int, Answer]]:
         """Yield `(index, task(items[index], stop))` as tasks finish. Once `stop` is set, the rest may never start."""
+
+
+def _drained(waiting: deque[int]) -> Iterator[int]:
+    with suppress(IndexError):
+        while True:
+            yield waiting.popleft()
 
 
 class Threads:
@@ -48,8 +55,21 @@ class Threads:
                 future.cancel()
 
     def map(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-        """Every task's answer, in order."""
-        return list(map(task, items) if self._pool is None or len(items) == 1 else self._pool.map(task, items))
+        """Every task's answer, in order. The caller is one of the workers, so that short tasks wait for no thread."""
+        if self._pool is None or len(items) < 2:
+            return list(map(task, items))
+        waiting, answers = deque(range(len(items))), {}
+
+        def work() -> None:
+            for index in _drained(waiting):
+                answers[index] = task(items[index])
+
+        helpers = [self._pool.submit(work) for _ in range(min(self.workers, len(items)) - 1)]
+        work()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        return [answers[index] for index in range(len(items))]
 
     def close(self) -> None:
         """Let the threads end."""
