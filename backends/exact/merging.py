@@ -9,55 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redlang.runtime.arrays import Floats, Ints, Singles, int64, smallest
+from redlang.runtime.arrays import Floats, Ints, int64
 from redlang.runtime.jit import inner, kernel
 from redlang.solving.executor import Threads
 from redlang.solving.stop import Stop
 
+from .pairing import LARGEST, paired
+from .singles import Singles, place_of, smallest, weigh
+
 # Heights count in units of about the hazard that matters. What lies at or below the cutoff has this much.
 _LEAST_HEIGHT = np.float32(0.2)
 _TRIES = 5
-_BATCH, _PART = 1024, 64
-_PRODUCT_CELLS = 500_000
-_LARGEST, _SMALLEST, _FAR = 1e9, 1e-12, np.float32(1000)
-
-
-def _single(values: Floats, factors: Floats) -> Singles:
-    scaled = np.empty(values.shape, np.float32)
-    with np.errstate(over="ignore"):
-        np.multiply(values, factors, out=scaled, casting="same_kind")
-    return scaled.clip(_SMALLEST, _LARGEST, out=scaled)
-
-
-class Pairing(NamedTuple):
-    """Masses and vectors scaled so that their products count in units, and each one's least product with the others.
-
-    `favourite` is the mass that gives each vector its least.
-    """
-
-    masses: Singles
-    vectors: Singles
-    mass_value: Singles
-    vector_value: Singles
-    favourite: Ints
-
-
-def paired(masses: Floats, vectors: Floats, unit: float, workers: Threads) -> Pairing:
-    """Every mass against every vector."""
-    size = masses.max(axis=0) + 1e-300
-    scaled_masses, factors = _single(masses, 1 / size), np.minimum(size / max(unit, 1e-300), 1e300)
-
-    def least(part: Floats) -> tuple[Singles, Singles, Singles, Ints]:
-        scaled = _single(part, factors)
-        products = scaled @ scaled_masses.T
-        favourite = products.argmin(axis=1)
-        return scaled, products.min(axis=0), products[np.arange(len(part)), favourite], favourite
-
-    parts = np.array_split(vectors, min(len(vectors), 1 + len(vectors) * len(masses) // _PRODUCT_CELLS))
-    scaled, mass_values, vector_values, favourites = zip(*workers.map(least, parts))
-    return Pairing(
-        scaled_masses, np.vstack(scaled), np.min(mass_values, axis=0), np.hstack(vector_values), np.hstack(favourites)
-    )
+_BATCH, _PART = 512, 32
+_FAR = np.float32(1000)
 
 
 class _Rated(NamedTuple):
@@ -114,19 +78,15 @@ def _rate_merges(
 
 
 @inner
-def _room_used(vector: Singles, probes: _Probes, leaders: _Leaders, leader: int, values: Singles) -> float:
+def _room_used(vector: Singles, probes: _Probes, leaders: _Leaders, leader: int, work: Singles) -> float:
     """The share of the room that a merge would use, judging by every probe."""
-    is_above = True
+    values, merge, is_above = work[1, : len(probes.masses)], work[2], True
     for place in range(len(vector)):
         is_above &= vector[place] >= leaders.vectors[place, leader]
+        merge[place] = min(vector[place], leaders.vectors[place, leader])
     if is_above:
         return 0.0
-    for probe in range(len(values)):
-        values[probe] = 0.0
-    for place in range(len(vector)):
-        least, masses = min(vector[place], leaders.vectors[place, leader]), probes.by_place[place]
-        for probe in range(len(values)):
-            values[probe] += least * masses[probe]
+    weigh(merge, probes.by_place, values)
     used = (leaders.rated.value[leader] - smallest(values)) / leaders.rated.room[leader]
     for probe in range(len(values)):
         values[probe] = max(
@@ -150,15 +110,11 @@ def _best_leader(
     _rate_merges(candidates, index, probes, leaders, first, last, work)
     used = work[0, : last - first]
     for _ in range(min(_TRIES, len(used))):
-        best, least = int64(0), smallest(used)
+        least = smallest(used)
         if least > stretch:
             break
-        while best + 1 < len(used) and used[best] != least:
-            best += 1
-        if (
-            _room_used(candidates.vectors[index], probes, leaders, first + best, work[1, : len(probes.masses)])
-            <= stretch
-        ):
+        best = place_of(used, least)
+        if _room_used(candidates.vectors[index], probes, leaders, first + best, work) <= stretch:
             return first + best
         used[best] = np.inf
     return -1
@@ -196,9 +152,7 @@ def _settle(
     for index in range(start, end):
         vector, leader = candidates.vectors[index], candidates.leader[index]
         is_stale = leader >= 0 and leaders.changed[leader] == start
-        if leader < 0 or (
-            is_stale and _room_used(vector, probes, leaders, leader, work[1, : len(probes.masses)]) > stretch
-        ):
+        if leader < 0 or (is_stale and _room_used(vector, probes, leaders, leader, work) > stretch):
             leader = _best_leader(candidates, index, probes, leaders, known * (leader < 0), count, stretch, work)
         if leader < 0:
             leader = min(count, len(leaders.changed) - 1)
@@ -229,7 +183,7 @@ def merged(
     """About `most` vectors or fewer, with each of the given ones at or above one of them."""
 
     def rated(value: Singles) -> _Rated:
-        height = np.maximum(value - np.float32(min(cutoff / unit, _LARGEST)), 0) + _LEAST_HEIGHT
+        height = np.maximum(value - np.float32(min(cutoff / unit, LARGEST)), 0) + _LEAST_HEIGHT
         return _Rated(value, np.float32(tolerance) * height)
 
     pairs = paired(masses, vectors, unit, workers)
@@ -237,10 +191,10 @@ def merged(
     candidates = _Candidates(
         pairs.vectors[order], rated(pairs.vector_value[order]), pairs.favourite[order], np.zeros(len(order), np.int64)
     )
-    probes = _Probes(pairs.masses, pairs.masses.T.copy(), rated(pairs.mass_value))
+    probes = _Probes(pairs.masses_by_place.T.copy(), pairs.masses_by_place, rated(pairs.mass_value))
     blank = np.full((width, room), np.inf, np.float32)
     leaders = _Leaders(blank, blank.copy(), _Rated(*np.ones((2, room), np.float32)), np.zeros(room, np.int64))
-    work, start, count = np.empty((_BATCH // _PART, 2, max(room, len(masses))), np.float32), 0, 0
+    work, start, count = np.empty((_BATCH // _PART, 3, max(room, width, len(masses))), np.float32), 0, 0
     while start < len(order) and not stop.is_set():
         end, fill = min(len(order), start + min(_BATCH, max(_PART, most // 2), _PART + start // 4)), count / most
         stretch = 1 + 4 * fill**3 / (1 - fill) if fill < 1 else np.inf

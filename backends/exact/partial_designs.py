@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redlang.runtime.arrays import Flags, Floats, Indices, Ints, Singles, smallest
+from redlang.runtime.arrays import Flags, Floats, Indices, Ints
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 
 from ..completions import Completions, can_complete
 from .budget_bound import BUCKET_MARGIN
 from .levels import Level
+from .singles import Singles, smallest, weigh
 
 _WIDEST_ORDERED_LAYER = 400
 _DOMINANCE_WINDOW = 150
-_HUGE, _NEGLIGIBLE, _SINGLE_ROUNDING = 1e33, 1e-18, 6.1e-8
+_HUGE, _NEGLIGIBLE, _SINGLE_ROUNDING = 1e30, 1e-18, 6.1e-8
 
 
 class States(NamedTuple):
@@ -69,6 +70,7 @@ class Scratch(NamedTuple):
     """One thread's workspace: masses and toll values if the level works (row 0), if it fails (row 1), and blended."""
 
     mass: Floats
+    weighted: Singles
     tolled: Singles
     totals: Floats
 
@@ -83,15 +85,12 @@ def _split(level: Level, mass: Floats, sides: Floats) -> None:
 
 
 @inner
-def _toll_values(tolls: Tollgate, sides: Floats, tolled: Singles) -> None:
+def _toll_values(tolls: Tollgate, scratch: Scratch) -> None:
     for side in range(2):
-        values = tolled[side]
-        for vector in range(len(values)):
-            values[vector] = 0.0
         for place in range(len(tolls.weight)):
-            mass, column = np.float32(min(sides[side, place] * tolls.weight[place], _HUGE)), tolls.vectors[place]
-            for vector in range(len(values) if mass > _NEGLIGIBLE else 0):
-                values[vector] += mass * column[vector]
+            mass = min(scratch.mass[side, place] * tolls.weight[place], _HUGE)
+            scratch.weighted[place] = mass if mass > _NEGLIGIBLE else 0.0
+        weigh(scratch.weighted, tolls.vectors, scratch.tolled[side])
 
 
 @inner
@@ -141,7 +140,7 @@ def expand(
                 bound += (works * scratch.mass[0, place] + fails * scratch.mass[1, place]) * values[place]
             if bound < outlook.cutoff and scratch.tolled.shape[1]:
                 if not has_toll_values:
-                    _toll_values(outlook.tolls, scratch.mass, scratch.tolled)
+                    _toll_values(outlook.tolls, scratch)
                     has_toll_values = True
                 bound = max(bound, _toll_bound(outlook, scratch.tolled, works, fails, outlook.left - spent + slop))
             if bound < outlook.cutoff:

@@ -120,7 +120,10 @@ class Sweep:
             depth, prices.per_unit, prices.left[depth + 1], budget.bucket, table, gate, self._rounding, cutoff
         )
         scratch = Scratch(
-            np.empty((2, level.width)), np.empty((3, gate.vectors.shape[1]), np.float32), np.empty(level.use.shape[1])
+            np.empty((2, level.width)),
+            np.empty(level.width, np.float32),
+            np.empty((3, gate.vectors.shape[1]), np.float32),
+            np.empty(level.use.shape[1]),
         )
         own = States(states.mass[part], states.totals[part])
         room = len(own.mass) * len(level.fails)

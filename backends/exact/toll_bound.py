@@ -18,7 +18,8 @@ from redlang.runtime.arrays import Floats, Ints
 
 from .course import Course
 from .levels import Level
-from .merging import merged, paired
+from .merging import merged
+from .pairing import paired
 from .prices import Choices, Prices, best_prices, hazard, polished, priced, worth_their_spend
 
 _MOST_PROBES, _PROBES_PER_VECTOR = 1000, 3

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from .jit import inner
 
 Floats = NDArray[np.float64]
-Singles = NDArray[np.float32]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
@@ -33,15 +32,6 @@ def same(left: np.ndarray, right: np.ndarray) -> bool:
     while index < len(left) and left[index] == right[index]:
         index += 1
     return index == len(left)
-
-
-@inner
-def smallest(values: Singles) -> float:
-    """The least of some values, none negative. Their bits order as they do, and a minimum of integers vectorises."""
-    least = np.int32(0x7F800000)
-    for index in range(len(values)):
-        least = min(least, np.float32(values[index]).view(np.int32))
-    return float(np.int32(least).view(np.float32))
 
 
 @inner
