@@ -13,8 +13,11 @@ import sympy
 from timing import process, table, timed
 
 import redlang
-from redlang.lowering.evaluators import Evaluator, evaluator_for, unreliability
+from redlang.lowering.evaluators import Evaluator, unreliability
+from redlang.lowering.lower import lower
+from redlang.lowering.problem import Tables
 from redlang.structure import symbolic
+from redlang.structure.build import diagram_of
 from redlang.structure.products import disjoint_products
 
 BASELINE = "import numba\n@numba.njit(cache=True)\ndef one(x):\n    return x + 1\none(1)\n"
@@ -38,33 +41,43 @@ def startup() -> None:
     table(["Command", "First run, s", "MB", "Warm, s", "MB", "Warm ÷ numba alone"], rows)
 
 
-@numba.njit
-def _score_all(evaluator: Evaluator, works: np.ndarray, fails: np.ndarray) -> float:
+@numba.njit(_nrt=False)
+def _score_all(
+    evaluator: Evaluator, tables: Tables, designs: np.ndarray, works: np.ndarray, fails: np.ndarray
+) -> float:
     total = 0.0
-    for design in range(len(works)):
-        total += unreliability(evaluator, works[design], fails[design])
+    for design in designs:
+        for place, row in enumerate(design):
+            works[place], fails[place] = tables.works[row], tables.fails[row]
+        total += unreliability(evaluator, works, fails)
     return total
 
 
 def _rates(name: str) -> list[object]:
-    model = redlang.load(name)
-    size, evaluator = len(model.components), evaluator_for(model, "formula")
-    fails = 0.3 ** np.random.default_rng(0).integers(1, 6, (100_000, size))
-    works = 1 - fails
-    symbols = [symbolic.symbol(place, failed) for failed in (False, True) for place in range(size)]
-    function = sympy.lambdify(symbols, symbolic.expression(disjoint_products(model, of_failure=True)))
-    designs = np.hstack([works, fails]).tolist()
-    slow, expected = timed(lambda: sum(function(*design) for design in designs), 3)
-    fast, found = timed(lambda: _score_all(evaluator, works, fails), 5)
+    """Each side goes from a design's rows to its unreliability, by the same expression."""
+    problem = lower(redlang.load(name))
+    tables, evaluator = problem.tables, problem.evaluator("formula")
+    designs = np.random.default_rng(0).integers(tables.first[:-1], tables.first[1:], (50_000, problem.size))
+    symbols = [[symbolic.symbol(place, failed) for place in range(problem.size)] for failed in (False, True)]
+    function = sympy.lambdify(symbols, symbolic.expression(disjoint_products(problem.model, of_failure=True)))
+    listed, works, fails = designs.tolist(), tables.works.tolist(), tables.fails.tolist()
+    fast, found = timed(lambda: _score_all(evaluator, tables, designs, *np.empty((2, problem.size))), 5)
+    on_arrays, expected = timed(lambda: sum(function(tables.works[rows], tables.fails[rows]) for rows in designs), 3)
+    on_floats, _ = timed(
+        lambda: sum(function([works[row] for row in rows], [fails[row] for row in rows]) for rows in listed), 3
+    )
     assert abs(found / expected - 1) < 1e-9
-    return [f"`{name}`", len(fails) / fast / 1e6, len(fails) / slow / 1e6, slow / fast]
+    return [f"`{name}`", len(designs) / fast / 1e6, on_arrays / fast, on_floats / fast]
 
 
 def evaluation() -> None:
-    table(
-        ["Model", "Compiled, million/s", "`lambdify`, million/s", "Ratio"],
-        map(_rates, ["bridge", "network7", "network10", "network15"]),
-    )
+    headings = [
+        "Model",
+        "Compiled, million designs/s",
+        "÷ `lambdify` on the same arrays",
+        "÷ `lambdify` on Python floats",
+    ]
+    table(headings, map(_rates, ["bridge", "network7", "network10"]))
 
 
 def _components(count: int) -> list[str]:
@@ -90,11 +103,18 @@ def _growth(name: str, lines: Callable[[int], list[str]]) -> Iterator[list[objec
         loaded, evaluation = time.perf_counter(), redlang.evaluate(model)
         scored, (analysis, _) = time.perf_counter(), timed(evaluation.to_dict)
         base = base or scored - started
-        yield [f"{count:,} {name}", loaded - started, scored - loaded, analysis, (scored - started) / base]
+        yield [
+            f"{count:,} {name}",
+            f"{diagram_of(model).size:,}",
+            loaded - started,
+            scored - loaded,
+            analysis,
+            (scored - started) / base,
+        ]
 
 
 def growth() -> None:
     for lines in (_in_series, _paths):
         redlang.evaluate(redlang.loads("\n".join(lines(300)))).to_dict()
     rows = [*_growth("components in series", _in_series), *_growth("paths", _paths)]
-    table(["Model", "Load, s", "Score, s", "Weak points, s", "Load and score ÷ the 1,000"], rows)
+    table(["Model", "Diagram nodes", "Load, s", "Score, s", "Weak points, s", "Load and score ÷ the 1,000"], rows)

@@ -73,7 +73,7 @@ def allocation(read: Read) -> None:
 
 
 def _by_graphillion(links: list[tuple[int, int]], terminals: list[int]) -> float:
-    GraphSet.set_universe(links)
+    GraphSet.set_universe(links, traversal="as-is")  # By rows, as listed: its default order is far slower on grids.
     return GraphSet.reliability(dict.fromkeys(links, 0.9), terminals)
 
 
