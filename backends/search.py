@@ -14,6 +14,7 @@ from redlang.runtime.arrays import Floats, Ints
 from redlang.structure.layers import Layers
 
 from .greedy import greedy_design
+from .levelling import levelled
 from .sampling import MOST_CANDIDATES, Best, Market, Workspace, anneal
 
 # Temperatures, as shares of a unit's cost: for a fresh chain, one that starts from the best design, and the end.
@@ -76,8 +77,14 @@ class Annealer:
         self.work = 0.0
         candidates = np.minimum(np.diff(problem.tables.first), MOST_CANDIDATES).sum()
         self._sweep_work = float(layers.first[-1] + candidates * (_WORK_PER_ROW + len(problem.limits.budget)))
-        self.offer(problem.smallest())
         self.offer(run.settings.start)
+        self.offer(
+            min(
+                filter(self._problem.is_feasible, [problem.smallest(), levelled(self._problem)]),
+                key=problem.objective,
+                default=None,
+            )
+        )
 
     @property
     def rows(self) -> Ints | None:
@@ -91,7 +98,7 @@ class Annealer:
 
     @property
     def has_searched(self) -> bool:
-        """Whether the best design is more than the smallest one: a start was given, or a round has run."""
+        """Whether the best design is more than a rough one: a start was given, or a round has run."""
         return self._rounds > 0 or self._run.settings.start is not None
 
     @property

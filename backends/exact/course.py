@@ -24,6 +24,11 @@ class Course(NamedTuple):
         """What is left of each budget."""
         return self.limits.budget[: self.limits.linear]
 
+    @property
+    def is_series(self) -> bool:
+        """Whether every level is in series with the rest. One toll vector a layer is then exact, and costs nothing."""
+        return all(level.is_in_series for level in self.levels)
+
     def design(self, picks: Sequence[int] | Ints) -> Ints:
         """The problem's rows for one row of each level."""
         rows = np.empty(self.problem.size, np.int64)

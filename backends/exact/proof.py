@@ -10,6 +10,7 @@ import math
 from redlang.plugin import Run
 from redlang.runtime.arrays import Floats
 
+from ..levelling import levelled
 from ..search import Annealer
 from .budget_bound import budget_bound
 from .course import Course, course_of
@@ -36,7 +37,7 @@ class Proof:
 
     def __init__(self, incumbent: Incumbent, run: Run, annealer: Annealer | None) -> None:
         self._incumbent, self._run, self._annealer = incumbent, run, annealer
-        self._guide = incumbent.problem.smallest()
+        self._guide = levelled(incumbent.problem)
         self._per_unit: Floats
 
     @property
@@ -59,16 +60,16 @@ class Proof:
 
     def _bounds(self, course: Course, toller: Toller, stage: int, work: float) -> Bounds | None:
         scale, tolls = self._follow_guide(), None
-        has_tolls = stage >= _FIRST_TOLL_STAGE and course.limits.linear > 0
+        has_tolls = (stage >= _FIRST_TOLL_STAGE or course.is_series) and course.limits.linear > 0
         if stage <= _FIRST_TOLL_STAGE:
             self._per_unit = prices_near(course, self._guide)
-        if has_tolls and stage <= _FIRST_TOLL_STAGE + 1:
+        if has_tolls and stage <= _FIRST_TOLL_STAGE + 1 and not course.is_series:
             self._per_unit = toller.improved_prices(
                 self._per_unit, self._guide, scale, _PRICING_ROUNDS, _PRICING_VECTORS
             )
         prices = priced(course, self._per_unit)
         if has_tolls:
-            most = _TOLL_VECTORS[min(stage - _FIRST_TOLL_STAGE, len(_TOLL_VECTORS) - 1)]
+            most = _TOLL_VECTORS[max(0, stage - _FIRST_TOLL_STAGE)]
             if (found := toller.tolls(prices, most, scale)) is None:
                 return None
             tolls = [tollgate(vectors, found.unit) for vectors in found.vectors]

@@ -121,7 +121,7 @@ class Toller:
 
     def tolls(self, prices: Prices, most: int, scale: float) -> Tolls | None:
         """About `most` vectors a layer, for hazards of about `scale`; None if stopped."""
-        if self._last is not None:
+        if self._last is not None and not self._course.is_series:
             self._probe(self._last, most)
         return self._build(prices, most, scale)
 

@@ -86,7 +86,9 @@ class Evaluation(Result):
     @cached_property
     def margins(self) -> Margins:
         """The limits that bind, and the best next unit."""
-        return margins_of(self.model, self.fillings, self.score, list(self.importance.values()))
+        return margins_of(
+            self.model, self.fillings, self.score, importances(diagram_of(self.model), *self.subsystems, rough=True)
+        )
 
     @cached_property
     def life(self) -> LifeCurve | None:

@@ -10,9 +10,8 @@ from ..runtime.arrays import Flags, Floats
 from ..structure.diagram import Diagram
 
 # Every measure is a difference of probabilities, which may agree in hundreds of digits.
-_CONTEXT = Context(prec=700, Emin=-(10**17), Emax=10**17)
-_DECIMAL_NOISE = Decimal("1e-680")
-_ALWAYS_DECIMAL_NODES = 20_000
+_DIGITS, _DIGITS_WHEN_LARGE, _NOISY_DIGITS = 700, 57, 8
+_LARGE_NODES = 20_000
 _LEAST_SURVIVING_SHARE = 1e-9
 
 
@@ -49,25 +48,35 @@ def _ratio(above: Any, beneath: Any) -> float:
     return float(above / beneath) if beneath else math.inf
 
 
-def _measures(whole: Any, slope: Any, works: Any, fails: Any) -> Importance:
+def _measures(whole: Any, slope: Any, works: Any, fails: Any, noise: Any) -> Importance:
     perfect = whole - fails * slope
-    perfect = perfect if Decimal(perfect) > _DECIMAL_NOISE * Decimal(whole) else 0
+    perfect = perfect if perfect > noise * whole else 0
     return Importance(
         float(slope), _ratio(fails * slope, whole), _ratio(whole + works * slope, whole), _ratio(whole, perfect)
     )
 
 
-def importances(diagram: Diagram, works: Floats, fails: Floats) -> list[Importance]:
-    """Each component's importance. Large diagrams use floats, as long as about six digits survive the differences."""
-    if diagram.size > _ALWAYS_DECIMAL_NODES:
+def importances(diagram: Diagram, works: Floats, fails: Floats, rough: bool = False) -> list[Importance]:
+    """Each component's importance.
+
+    A large diagram uses floats if about six digits survive the differences, or if the small measures may be `rough`.
+    """
+    is_large = diagram.size > _LARGE_NODES
+    if is_large:
         whole, slopes, sizes = _slopes(diagram, works, fails)
         share = _LEAST_SURVIVING_SHARE
-        if (slopes >= share * sizes).all() and (whole - fails * slopes > share * whole).all():
-            return [_measures(whole, *entry) for entry in zip(slopes, works, fails)]
-    with localcontext(_CONTEXT):
-        down = np.array([Decimal(fail) if fail < 0.5 else 1 - Decimal(work) for work, fail in zip(works, fails)])
-        whole, slopes, _ = _slopes(diagram, 1 - down, down)
-        return [_measures(Decimal(whole), Decimal(max(0, slope)), 1 - fail, fail) for slope, fail in zip(slopes, down)]
+        if rough or ((slopes >= share * sizes).all() and (whole - fails * slopes > share * whole).all()):
+            return [
+                _measures(float(whole), *entry, 0.0)
+                for entry in zip(slopes.clip(0).tolist(), works.tolist(), fails.tolist())
+            ]
+    digits = _DIGITS_WHEN_LARGE if is_large else _DIGITS
+    with localcontext(Context(prec=digits, Emin=-(10**17), Emax=10**17)):
+        down = np.array([+Decimal(fail) if fail < 0.5 else 1 - Decimal(work) for work, fail in zip(works, fails)])
+        whole, slopes, sizes = _slopes(diagram, 1 - down, down)
+        noise = Decimal(10) ** (_NOISY_DIGITS - digits)
+        slopes = np.where(slopes > noise * sizes, slopes, Decimal(0))
+        return [_measures(Decimal(whole), slope, 1 - fail, fail, noise) for slope, fail in zip(slopes, down)]
 
 
 def fatal_alone(diagram: Diagram, dead: Flags) -> list[int]:

@@ -22,9 +22,9 @@ def conclude(problem: Problem, request: Request, outcome: Outcome) -> Result:
         return replace(result, status="infeasible") if outcome.proven else replace(result, bound=bound)
 
     design = problem.design(outcome.rows)
-    result = replace(result, status="feasible", fillings=design, score=score(model, design))
-    assert result.score is not None and result.objective is not None
-    if broken := result.score.broken:
+    result = replace(result, status="feasible", fillings=design, score=(scored := score(model, design)))
+    assert result.objective is not None
+    if broken := scored.broken:
         if problem.is_feasible(outcome.rows):
             return replace(result, status="infeasible", bound=bound)
         raise BackendError(f"solver '{name}' returned a design that breaks '{broken[0].name}', so it is not shown")
@@ -39,5 +39,8 @@ def conclude(problem: Problem, request: Request, outcome: Outcome) -> Result:
         bound = value
     result = replace(result, bound=None if bound is None else min(bound, value))
     if proven and (result.gap or 0.0) <= outcome.tolerance:
+        if model.minimize is None and 0 < scored.reliability < 1000 * outcome.tolerance:
+            note = f"The proof is of un{model.measure}, so it does not tell apart designs that almost never work."
+            result = replace(result, notes=(*result.notes, note))
         return replace(result, status="optimal", tolerance=outcome.tolerance)
     return result

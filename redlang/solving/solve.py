@@ -64,8 +64,12 @@ class Job:
         with blamed_on(name):
             reason = self.backend.refusal(problem, self.settings)
         if reason is not None:
+            # A heuristic that picks its models is not asked: its answer may take seconds, and is not needed.
             others = [
-                other for other, backend in registry.working() if other != name and takes(other, backend, problem)
+                other
+                for other, backend in registry.working()
+                if other != name
+                and (type(backend).refusal is Backend.refusal or (backend.proves and takes(other, backend, problem)))
             ]
             hint = f"these solvers take it: {', '.join(others)}"
             raise BackendError(f"solver '{name}' cannot take this model: {reason}", self.model.location, hint)

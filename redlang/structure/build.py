@@ -10,6 +10,7 @@ from .diagram import Diagram, too_large
 
 _GOOD_NODES_PER_LEVEL = 3
 _RACE_ALL_UP_TO = 1_000_000
+_NEARLY_DONE = 0.3
 
 
 def _smallest(write: Callable[[list[int]], logic.Program], orders: Iterator[list[int]]) -> Diagram:
@@ -30,6 +31,7 @@ def _smallest(write: Callable[[list[int]], logic.Program], orders: Iterator[list
         capacity = min(6 * capacity, caps.DIAGRAM_NODES)
         if capacity > _RACE_ALL_UP_TO:
             racing = [racing[attempts.index(max(attempts))]]
+            capacity = capacity if max(attempts) > _NEARLY_DONE else caps.DIAGRAM_NODES
 
 
 @lru_cache(maxsize=16)

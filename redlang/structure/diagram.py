@@ -49,7 +49,7 @@ def too_large() -> ModelError:
     """The error for a structure whose diagram passes the limit."""
     return ModelError(
         f"the structure is too entangled: its decision diagram passes the limit of {caps.DIAGRAM_NODES:,} nodes",
-        hint="write it as a network or as blocks rather than as paths, or model its independent parts apart",
+        hint="model its parts apart, or leave out its weakest connections; blocks and networks fare better than paths",
     )
 
 

@@ -67,7 +67,7 @@ def test_a_tiny_importance_beside_a_large_risk_keeps_its_digits():
 def test_floats_agree_with_decimals_on_a_large_diagram(monkeypatch):
     model = redlang.loads(grid_model(5))
     precise = redlang.evaluate(model).importance
-    monkeypatch.setattr(importance, "_ALWAYS_DECIMAL_NODES", 0)
+    monkeypatch.setattr(importance, "_LARGE_NODES", 0)
     assert redlang.evaluate(model).importance == {
         name: pytest.approx(measures, rel=1e-6) for name, measures in precise.items()
     }

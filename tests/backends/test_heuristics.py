@@ -1,5 +1,5 @@
 import pytest
-from helpers import grid_model
+from helpers import close, grid_model, series_model
 from random_models import random_model
 
 import redlang
@@ -44,3 +44,9 @@ def test_a_seed_gives_one_result_with_any_number_of_workers(solver, starts):
 def test_enumerate_refuses_a_large_model_and_says_who_takes_it():
     with pytest.raises(redlang.ModelError, match=r"(?s)too large to enumerate.*exact"):
         redlang.solve(redlang.load("fyffe"), "enumerate")
+
+
+@pytest.mark.parametrize("solver", ["search", "exact"])
+def test_a_long_series_whose_smallest_design_is_hopeless(solver):
+    text = series_model(300, "reliability = 0.8, cost = 1") + "redundancy all in 1..\nconstraint cost <= 1350"
+    assert redlang.solve(redlang.loads(text), solver).reliability == close(((1 - 0.2**4) * (1 - 0.2**5)) ** 150)
