@@ -21,7 +21,7 @@ from redlang.structure.build import diagram_of
 from redlang.structure.products import disjoint_products
 
 BASELINE = "import numba\n@numba.njit(cache=True)\ndef one(x):\n    return x + 1\none(1)\n"
-RUN = [sys.executable, "-P", "-m", "redlang", "run", "bridge"]
+RUN = [sys.executable, "-m", "redlang", "run", "bridge"]
 
 
 def startup() -> None:

@@ -1,8 +1,18 @@
 """Writes the reference problems as `.red` text. Each function takes the parsed JSON of one benchmark file."""
 
+import json
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
+
+KEPT = Path(__file__).parents[1] / "tests" / "reference"
+
+
+def read(name: str, folder: Path | None = None) -> Any:
+    """A file of reference problems, from this repository or else from `folder`."""
+    path = KEPT / f"{name}.json"
+    return json.loads((path if path.exists() or folder is None else folder / path.name).read_text(encoding="utf-8"))
 
 
 class Case(NamedTuple):

@@ -1,5 +1,6 @@
 """How far `exact` and `search` get on the reference problems, and what a second worker gains."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -45,7 +46,9 @@ def _set_row(name: str, listed: list[cases.Case]) -> list[object]:
 
 
 def sets(read: Read) -> None:
-    groups = {name: list(getattr(cases, name)(read(name))) for name in ("mixed_rap", "fyffe")}
+    groups = {"fyffe": list(cases.fyffe(read("fyffe")))}
+    with contextlib.suppress(FileNotFoundError):
+        groups["mixed_rap"] = list(cases.mixed_rap(read("mixed_rap")))
     groups |= {case.name: [case] for case in cases.bridge_chains(read("bridge_chains"))}
     headings = [
         "Problems",

@@ -1,10 +1,12 @@
-"""Runs the benchmarks and prints the tables of docs/performance.md. README.md here says what it needs."""
+"""Runs the benchmarks and prints the tables of docs/performance.md."""
 
 import argparse
 import importlib
-import json
+from functools import partial
 from pathlib import Path
-from typing import Any
+
+import cases
+import proofs
 
 SECTIONS = {
     "startup": "basics",
@@ -20,22 +22,18 @@ SECTIONS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="the reference problems; without it, only what needs none")
+    parser.add_argument("folder", nargs="?", type=Path, help="a folder that holds mixed_rap.json")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     arguments = parser.parse_args()
-
-    def read(name: str) -> Any:
-        return json.loads((arguments.folder / f"{name}.json").read_text(encoding="utf-8"))
-
+    read = partial(cases.read, folder=arguments.folder)
+    proofs.warm_up(read)
     for name in arguments.only:
         print(f"## {name}\n")
-        if SECTIONS[name] == "basics":
-            getattr(importlib.import_module("basics"), name)()
-        elif arguments.folder is None:
-            print("Skipped: it needs the folder of reference problems.\n")
-        else:
-            importlib.import_module("proofs").warm_up(read)
-            getattr(importlib.import_module(SECTIONS[name]), name)(read)
+        section = getattr(importlib.import_module(SECTIONS[name]), name)
+        try:
+            section() if SECTIONS[name] == "basics" else section(read)
+        except FileNotFoundError as error:
+            print(f"Skipped: it needs a folder with {Path(error.filename).name}.\n")
 
 
 if __name__ == "__main__":

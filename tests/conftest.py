@@ -1,4 +1,3 @@
-import json
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,18 +9,19 @@ sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1] / "ben
 
 def pytest_addoption(parser):
     parser.addoption("--models", type=int, default=120, help="how many random models each soundness test takes")
-    parser.addoption("--reference", type=Path, help="the folder of reference problems that benchmarks/README.md lists")
+    parser.addoption("--reference", type=Path, help="a folder with mixed_rap.json and ha_kuo.json")
 
 
 @pytest.fixture
 def reference(request):
-    """Reads a file of reference problems, or skips the test."""
+    """Gives a set of reference problems, or skips the test."""
+    import cases
 
     def read(name):
-        folder = request.config.getoption("--reference")
-        if folder is None or not (folder / name).exists():
-            pytest.skip(f"needs --reference=FOLDER with {name}")
-        return json.loads((folder / name).read_text(encoding="utf-8"))
+        try:
+            return getattr(cases, name)(cases.read(name, request.config.getoption("--reference")))
+        except FileNotFoundError:
+            pytest.skip(f"needs --reference=FOLDER with {name}.json")
 
     return read
 

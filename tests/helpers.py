@@ -11,8 +11,7 @@ from typing import NamedTuple
 import pytest
 
 ROOT = Path(__file__).parents[1]
-# -P keeps a checkout's redlang/ folder, which lacks the backends, from hiding the installed package.
-REDLANG = [sys.executable, "-P", "-m", "redlang"]
+REDLANG = [sys.executable, "-m", "redlang"]
 HOSTILE = "<script>x</script> & [bold]"
 
 

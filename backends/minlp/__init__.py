@@ -1,10 +1,16 @@
 """`pyomo`: the model as a mixed-integer nonlinear programme, solved by SCIP. Pyomo is imported only to solve."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from redlang.model import Expression, Number, Operation
 from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings
+from redlang.solving.trace import Trace
 from redlang.structure.products import Term, disjoint_products
+
+from ..greedy import greedy_design
 
 _MOST_FACTORS = 60_000
 _MOST_ROWS = 30_000
@@ -59,7 +65,11 @@ class Pyomo(Backend):
         return None
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
-        """See `Backend.solve`."""
+        """A greedy design sets the first scale, and is there even if Pyomo is slow to load. No proof rests on it."""
+        first = greedy_design(problem.within_ceiling(), replace(run, trace=Trace()))
+        run.report(first)
+
         from .rounds import Rounds
 
-        return Rounds(problem, None if _is_series(problem) else _failure_terms(problem), run).solve()
+        rounds = Rounds(problem, None if _is_series(problem) else _failure_terms(problem), run)
+        return rounds.solve(None if first.rows is None else np.asarray(first.rows))

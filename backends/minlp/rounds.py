@@ -2,17 +2,12 @@
 
 import math
 import time
-from dataclasses import replace
-
-import numpy as np
 
 from redlang.plugin import Outcome, Problem, Run
 from redlang.runtime.arrays import Ints
 from redlang.solving.scoring import UNDERFLOW
-from redlang.solving.trace import Trace
 from redlang.structure.products import Term
 
-from ..greedy import greedy_design
 from .engines import SCIP, Answer, other_solver, solve_with, solve_with_scip, write_nl
 from .formulation import Formulation
 
@@ -112,10 +107,9 @@ class Rounds:
         self._problem = self._problem.with_budget(column, cost)
         return self._most_reliable()[0] and answer.is_finished and least <= cost
 
-    def solve(self) -> Outcome:
-        """A greedy design sets the first scale. The proof does not rest on it."""
-        rows = greedy_design(self._problem, replace(self._run, trace=Trace())).rows
-        self._offer(None if rows is None else np.asarray(rows))
+    def solve(self, first: Ints | None) -> Outcome:
+        """The answer, given any first design."""
+        self._offer(first)
         if self._problem.cost_column is not None:
             return self._outcome(self._cheapest(self._problem.cost_column))
         proven, self._bound = self._most_reliable()

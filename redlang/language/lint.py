@@ -1,5 +1,6 @@
 """Warnings for what is legal but probably a mistake."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
@@ -44,13 +45,19 @@ def _warn_of_sets(structure: Paths | Cuts, statements: list[syntax.Statement], f
         findings.warn(message, listed[place].at)
 
 
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
+
+
 def lint(model: Model, statements: list[syntax.Statement], fields: Collection[syntax.Name], findings: Findings) -> None:
     """Add the warnings for a model without errors; `fields` holds the first statement of each resource."""
     used = components_in(model.structure)
+    used_names = {_loosely(model.components[place].name): model.components[place].name for place in used}
     for place, component in enumerate(model.components):
         name, options = component.name, component.options
         if place not in used:
-            hint = "it uses resources but cannot help the system"
+            alike = used_names.get(_loosely(name))
+            hint = f"is it meant to be '{alike}'?" if alike else "it uses resources but cannot help the system"
             findings.warn(f"component '{name}' is never used by the structure", component.location, hint)
         fewest, most = component.redundancy or (0, None)
         need = min(option.need for option in options)

@@ -6,7 +6,7 @@ from ..model import Component, Filling, Model
 from ..solving.result import Result
 from .numbers import probability
 
-_MOST_COUNTS = 60
+_SHORT_LIST, _MOST_COUNTS = 15, 60
 
 
 def measure_names(model: Model) -> tuple[str, str]:
@@ -22,8 +22,10 @@ def odds_text(works: float | None, fails: float | None, digits: int = 6) -> tupl
 
 
 def units_text(units: Sequence[int] | None) -> str:
-    """Unit counts as `--design` takes them."""
-    return ",".join(map(str, (units or ())[:_MOST_COUNTS])) + ",..." * (len(units or ()) > _MOST_COUNTS)
+    """Unit counts as `--design` takes them. A long list comes in fives, so that no line breaks inside a number."""
+    counts = [str(count) for count in (units or ())[:_MOST_COUNTS]] + ["..."] * (len(units or ()) > _MOST_COUNTS)
+    fives = (",".join(counts[start : start + 5]) for start in range(0, len(counts), 5))
+    return (", " if len(counts) > _SHORT_LIST else ",").join(fives)
 
 
 def fitted_with(component: Component, filling: Filling) -> list[str]:

@@ -1,8 +1,8 @@
 import time
 
 import pytest
-
 from redlang.backends.template import RandomDesigns
+
 from redlang.conformance import failures
 from redlang.plugin import Backend, Outcome
 from redlang.solving import registry

@@ -1,9 +1,6 @@
-import csv
 import json
 import re
-from pathlib import Path
 
-import cases
 import pytest
 from helpers import close
 
@@ -25,13 +22,8 @@ def test_a_shipped_model_has_the_optimum_in_its_header(name):
     assert name == "network15" or result.verification.verdict == "confirmed optimal"
 
 
-def test_all_66_of_fyffe():
-    rows = list(csv.reader(Path(__file__).with_name("fyffe_optima.csv").read_text().splitlines()[2:]))
-    texts = text_of("fyffe"), text_of("fyffe").replace("8 mixed", "8")
-    assert len(rows) == 33
-    for weight, *optima in rows:
-        results = [redlang.solve(redlang.loads(text, {"W": weight}), "exact") for text in texts]
-        assert [(result.status, result.reliability) for result in results] == [("optimal", close(r)) for r in optima]
+def test_the_shipped_fyffe_has_the_published_optimum_for_another_weight():
+    assert round(redlang.solve(redlang.load("fyffe", {"W": 159})).reliability, 6) == 0.954565
 
 
 @pytest.mark.parametrize(
@@ -49,15 +41,24 @@ def test_the_classics_equal_an_independent_exact_solve(name, edit, reliability):
 
 @pytest.mark.parametrize("solver", ["exact", "enumerate", "pyomo"])
 def test_ha_and_kuos_examples(reference, solver):
-    for case in cases.ha_kuo(reference("ha_kuo.json")):
+    for case in reference("ha_kuo"):
         result = redlang.solve(redlang.loads(case.text), solver)
         assert (result.status, result.unreliability) == ("optimal", close(case.unreliability)), case.name
 
 
-@pytest.mark.parametrize("kind", ["mixed_rap", "bridge_chains", "network_values"])
+@pytest.mark.parametrize("kind", ["fyffe", "mixed_rap", "bridge_chains", "network_values"])
 def test_the_reference_problems(reference, kind):
-    for case in getattr(cases, kind)(reference(f"{kind}.json")):
+    for case in reference(kind):
         result = redlang.solve(redlang.loads(case.text), "exact")
         assert (result.status, result.unreliability) == ("optimal", pytest.approx(case.unreliability, 1e-9, 1e-15)), (
             case.name
         )
+
+
+def test_networks_of_up_to_31_links_are_proven_and_no_listed_design_is_better(reference):
+    for case in reference("networks"):
+        if len(case.data["links"]) <= 31:
+            result = redlang.solve(redlang.loads(case.text), "exact")
+            assert result.status == "optimal"
+            assert result.unreliability <= case.unreliability * (1 + 1e-9), case.name
+            assert not case.data["proven"] or result.unreliability == close(case.unreliability), case.name

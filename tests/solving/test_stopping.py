@@ -6,9 +6,9 @@ import sys
 
 import pytest
 from helpers import grid_model
+from redlang.backends.auto import Auto
 
 import redlang
-from redlang.backends.auto import Auto
 from redlang.solving.request import Request
 from redlang.solving.solve import Job
 from redlang.solving.stop import Stop
@@ -58,7 +58,7 @@ main()
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_prints_the_best_so_far_and_leaves_no_process():
-    command = [sys.executable, "-P", "-c", INTERRUPTING, "run", "-", "--json"]
+    command = [sys.executable, "-c", INTERRUPTING, "run", "-", "--json"]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as child:
