@@ -19,7 +19,7 @@ from .heuristic import EVALUATOR
 
 _SAMPLE = 400
 _MOST_CANDIDATES = 200_000
-_DESIGNS_PER_TASK = 300_000
+_TASK_WORK = 3e6
 _MOST_TASKS = 2000
 _DEFAULT_WORK = 3e11  # designs times diagram nodes: a few minutes
 _PADDING = 16  # keeps two threads' small arrays off one cache line
@@ -62,6 +62,10 @@ def _estimated_designs(problem: Problem) -> float:
         if count == 0 or widest > 1e30:
             break
     return widest
+
+
+def _work_per_design(problem: Problem) -> int:
+    return 30 + problem.diagram.size
 
 
 def _prefixes(problem: Problem, wanted: float) -> Ints:
@@ -163,7 +167,7 @@ class Enumeration(Backend):
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
         """See `Backend.refusal`."""
-        most = settings.options["max_designs"] or _DEFAULT_WORK / (30 + problem.diagram.size)
+        most = settings.options["max_designs"] or _DEFAULT_WORK / _work_per_design(problem)
         designs = self._designs(problem)
         if designs <= most:
             return None
@@ -172,7 +176,7 @@ class Enumeration(Backend):
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         """See `Backend.solve`."""
-        tasks = min(_MOST_TASKS, math.ceil(self._designs(problem) / _DESIGNS_PER_TASK))
+        tasks = min(_MOST_TASKS, math.ceil(self._designs(problem) * _work_per_design(problem) / _TASK_WORK))
         within = problem.within_ceiling()
         prefixes = _prefixes(within, tasks)
         shares = np.array_split(prefixes, max(1, min(tasks, len(prefixes))))

@@ -14,7 +14,7 @@ _LEVELS = 200
 
 
 def levelled(problem: Problem) -> Ints:
-    """The highest common level that fits or, if cost is the aim, the lowest that meets the target. It may do neither."""
+    """The highest common level that fits or, if cost is the aim, the lowest that meets the target; if any does."""
     tables = problem.tables
     levels = np.unique(tables.fails)[::-1]
     levels = np.union1d(levels[:: 1 + len(levels) // _LEVELS], np.geomspace(1, 1e-16, _LEVELS))[::-1]

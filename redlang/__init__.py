@@ -11,7 +11,7 @@ from .api import compare, draw, evaluate, frontier, load, loads, solve
 from .model import Model, ModelError
 from .version import __version__
 
-# Python started in a clone imports this folder, not the installed one. There backends, grammar and models lie beside it.
+# Python started in a clone imports this folder, not the installed one, and here the backends lie beside it.
 if (_beside := Path(__file__).parents[1]).joinpath("grammar", "red.lark").exists():
     __path__.append(str(_beside))
 

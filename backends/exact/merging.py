@@ -14,12 +14,14 @@ from redlang.runtime.jit import inner, kernel
 from redlang.solving.executor import Threads
 from redlang.solving.stop import Stop
 
-from .pairing import LARGEST, paired
+from .pairing import LARGEST, Pairing, paired
 from .singles import Singles, place_of, smallest, weigh
 
 # Heights count in units of about the hazard that matters. What lies at or below the cutoff has this much.
 _LEAST_HEIGHT = np.float32(0.2)
 _TRIES = 5
+# A layer that needs only this share of its vectors is merged again, more finely: in a long chain, small losses add up.
+_SPARSE, _REFINEMENTS = 0.1, (1, 5, 25)
 _BATCH, _PART = 512, 32
 _FAR = np.float32(1000)
 
@@ -92,7 +94,7 @@ def _room_used(vector: Singles, probes: _Probes, leaders: _Leaders, leader: int,
         values[probe] = max(
             np.float32(0.0), _FAR + (values[probe] - probes.rated.value[probe]) / probes.rated.room[probe]
         )
-    return max(used, _FAR - smallest(values))
+    return max(float(used), float(_FAR) - smallest(values))
 
 
 @inner
@@ -170,6 +172,31 @@ def _settle(
     return count
 
 
+def _assigned(pairs: Pairing, cutoff: float, most: int, tolerance: float, workers: Threads, stop: Stop) -> Ints:
+    """Each vector's leader. The room stretches as the leaders near `most`."""
+
+    def rated(value: Singles) -> _Rated:
+        height = np.maximum(value - np.float32(min(cutoff, LARGEST)), 0) + _LEAST_HEIGHT
+        return _Rated(value, np.float32(tolerance) * height)
+
+    order, width, room = np.argsort(pairs.vector_value), pairs.vectors.shape[1], min(len(pairs.vectors), most + _BATCH)
+    candidates = _Candidates(
+        pairs.vectors[order], rated(pairs.vector_value[order]), pairs.favourite[order], np.zeros(len(order), np.int64)
+    )
+    probes = _Probes(pairs.masses_by_place.T.copy(), pairs.masses_by_place, rated(pairs.mass_value))
+    blank = np.full((width, room), np.inf, np.float32)
+    leaders = _Leaders(blank, blank.copy(), _Rated(*np.ones((2, room), np.float32)), np.zeros(room, np.int64))
+    work, start, count = np.empty((_BATCH // _PART, 3, max(room, width, len(pairs.mass_value))), np.float32), 0, 0
+    while start < len(order) and not stop.is_set():
+        end, fill = min(len(order), start + min(_BATCH, max(_PART, most // 2), _PART + start // 4)), count / most
+        stretch = 1 + 4 * fill**3 / (1 - fill) if fill < 1 else np.inf
+        cuts = [*range(start, end, _PART), end]
+        tasks = [(candidates, *cut, probes, leaders, count, stretch, own) for cut, own in zip(pairwise(cuts), work)]
+        workers.map(lambda task: _propose(*task), tasks)
+        start, count = end, _settle(candidates, start, end, probes, leaders, count, stretch, work[0])
+    return candidates.leader[np.argsort(order)]
+
+
 def merged(
     vectors: Floats,
     masses: Floats,
@@ -181,26 +208,10 @@ def merged(
     stop: Stop,
 ) -> Floats:
     """About `most` vectors or fewer, with each of the given ones at or above one of them."""
-
-    def rated(value: Singles) -> _Rated:
-        height = np.maximum(value - np.float32(min(cutoff / unit, LARGEST)), 0) + _LEAST_HEIGHT
-        return _Rated(value, np.float32(tolerance) * height)
-
     pairs = paired(masses, vectors, unit, workers)
-    order, width, room = np.argsort(pairs.vector_value), vectors.shape[1], min(len(vectors), most + _BATCH)
-    candidates = _Candidates(
-        pairs.vectors[order], rated(pairs.vector_value[order]), pairs.favourite[order], np.zeros(len(order), np.int64)
-    )
-    probes = _Probes(pairs.masses_by_place.T.copy(), pairs.masses_by_place, rated(pairs.mass_value))
-    blank = np.full((width, room), np.inf, np.float32)
-    leaders = _Leaders(blank, blank.copy(), _Rated(*np.ones((2, room), np.float32)), np.zeros(room, np.int64))
-    work, start, count = np.empty((_BATCH // _PART, 3, max(room, width, len(masses))), np.float32), 0, 0
-    while start < len(order) and not stop.is_set():
-        end, fill = min(len(order), start + min(_BATCH, max(_PART, most // 2), _PART + start // 4)), count / most
-        stretch = 1 + 4 * fill**3 / (1 - fill) if fill < 1 else np.inf
-        cuts = [*range(start, end, _PART), end]
-        tasks = [(candidates, *cut, probes, leaders, count, stretch, own) for cut, own in zip(pairwise(cuts), work)]
-        workers.map(lambda task: _propose(*task), tasks)
-        start, count = end, _settle(candidates, start, end, probes, leaders, count, stretch, work[0])
-    by_leader = np.argsort(candidates.leader, kind="stable")
-    return np.minimum.reduceat(vectors[order[by_leader]], np.unique(candidates.leader[by_leader], return_index=True)[1])
+    for finer in _REFINEMENTS:
+        leader = _assigned(pairs, cutoff / unit, most, tolerance / finer, workers, stop)
+        if leader.max() >= _SPARSE * min(most, len(vectors)):
+            break
+    by_leader = np.argsort(leader)
+    return np.minimum.reduceat(vectors[by_leader], np.unique(leader[by_leader], return_index=True)[1])

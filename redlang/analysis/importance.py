@@ -75,7 +75,7 @@ def importances(diagram: Diagram, works: Floats, fails: Floats, rough: bool = Fa
         down = np.array([+Decimal(fail) if fail < 0.5 else 1 - Decimal(work) for work, fail in zip(works, fails)])
         whole, slopes, sizes = _slopes(diagram, 1 - down, down)
         noise = Decimal(10) ** (_NOISY_DIGITS - digits)
-        slopes = np.where(slopes > noise * sizes, slopes, Decimal(0))
+        slopes[slopes <= noise * sizes] = Decimal(0)
         return [_measures(Decimal(whole), slope, 1 - fail, fail, noise) for slope, fail in zip(slopes, down)]
 
 

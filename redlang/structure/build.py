@@ -30,8 +30,9 @@ def _smallest(write: Callable[[list[int]], logic.Program], orders: Iterator[list
             raise too_large()
         capacity = min(6 * capacity, caps.DIAGRAM_NODES)
         if capacity > _RACE_ALL_UP_TO:
-            racing = [racing[attempts.index(max(attempts))]]
-            capacity = capacity if max(attempts) > _NEARLY_DONE else caps.DIAGRAM_NODES
+            furthest = max(attempt for attempt in attempts if isinstance(attempt, float))
+            racing = [racing[attempts.index(furthest)]]
+            capacity = capacity if furthest > _NEARLY_DONE else caps.DIAGRAM_NODES
 
 
 @lru_cache(maxsize=16)

@@ -58,7 +58,7 @@ def test_the_cuts_are_the_likeliest_minimal_ones_and_single_points_are_fatal():
 
 
 def test_a_tiny_importance_beside_a_large_risk_keeps_its_digits():
-    parts = "component A { unreliability = 0.1 }\ncomponent B { unreliability = 1e-40 }\ncomponent C { unreliability = 0.5 }"
+    parts = "\n".join(f"component {name} {{ unreliability = {q} }}" for name, q in zip("ABC", (0.1, 1e-40, 0.5)))
     assert redlang.evaluate(redlang.loads(parts + "\nsystem series(parallel(A, B), C)")).importance[
         "A"
     ].birnbaum == close(5e-41)

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from helpers import close
+from helpers import close, grid_model
 from random_models import random_model
 from redlang.backends.exact import cheapest, proof, sweep
 
@@ -87,3 +87,14 @@ def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramp
                 assert_same(early, expected, seed)
             elif early.bound is not None and expected.objective is not None:
                 assert early.bound <= expected.objective * (1 + 1e-12), (seed, polls)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_toll_bound_never_cuts_off_a_networks_best_design(seed, monkeypatch):
+    """With a target that only the best design meets, and no help in finding it, one wrong cut gives "infeasible"."""
+    text = grid_model(4, seed).replace("<= 2880", f"<= {2200 + 900 * seed}")
+    best = redlang.solve(redlang.loads(text), "search").unreliability
+    monkeypatch.setattr(proof, "_FIRST_TOLL_STAGE", 0)
+    monkeypatch.setattr(proof, "_ANNEALING_SHARE", 0)
+    result = redlang.solve(redlang.loads(f"{text}\nconstraint unreliability <= {best * (1 + 1e-8)}"), "exact")
+    assert (result.status, result.unreliability) == ("optimal", close(best))

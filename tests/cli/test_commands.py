@@ -9,7 +9,8 @@ from helpers import REDLANG, close, spawned
 import redlang
 from redlang.cli import redlang as group
 
-KEYS = "schema model solver seed status stopped_by reliability unreliability design resources constraints bound gap evaluations seconds"
+KEYS = "schema model solver seed status stopped_by reliability unreliability design "
+KEYS += "resources constraints bound gap evaluations seconds"
 
 
 def test_run_prints_the_design_and_says_that_it_is_not_proven(cli):

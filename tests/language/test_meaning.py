@@ -64,9 +64,7 @@ def test_unreliability(case):
     "name", ["E", "I", "N", "S", "pi", "lambda", "gamma", "switch", "path", "펌프", '"1"', '"a b"']
 )
 def test_any_name_is_only_a_name(name):
-    model = redlang.loads(
-        f"component {name} {{ reliability = 0.5, cost = 1 }}\npath {name}\nredundancy {name} in 1..\nconstraint cost <= 3"
-    )
+    model = redlang.loads(f"component {name} {{ reliability = 0.5 }}\npath {name}\nredundancy {name} in 1..3")
     assert redlang.solve(model, "ea").design == {name.strip('"'): {"units": 3}}
 
 

@@ -34,7 +34,7 @@ def test_a_reliability_that_underflows_is_not_shown_as_zero(cli):
 
 def named(name):
     Path("m.red").write_text(
-        f'component "{name}" {{ reliability = 0.9, cost = 1 }}\npath "{name}"\nredundancy all in 1..\nconstraint cost <= 3',
+        f'component "{name}" {{ reliability = 0.9, cost = 1 }}\npath "{name}"\nredundancy all in 1..3',
         "utf-8",
     )
     return "m.red"
