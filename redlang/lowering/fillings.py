@@ -87,7 +87,7 @@ def _mixed(component: Component, counts: Sequence[range], amounts: Amounts, time
             matched = np.column_stack(
                 [units if amounts.by_total.any() else np.minimum(units, fewest), use[:, budgets:]]
             )
-            kept = undominated(np.asarray(np.column_stack([keys, units]) if total_matters else keys, float), matched)
+            kept = undominated(np.column_stack([keys, units]) if total_matters else keys, matched.astype(np.float64))
             held, units, use, alive = held[kept], units[kept], use[kept], alive[kept]
     table = Table(held, np.zeros(len(units), np.bool_), *odds_of(alive), use + amounts.by_total[units])
     return table.take(units >= fewest)
