@@ -2,11 +2,20 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
+
+# A child's peak memory starts from its parent's, so a small process launches it.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], capture_output=True, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[float, Answer]:
@@ -21,14 +30,9 @@ def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[float, Answer]:
 
 def process(command: list[str], **environment: str) -> tuple[float, float]:
     """A process's seconds and peak megabytes."""
-    started = time.perf_counter()
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment
-    ) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    printed = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command], env=os.environ | environment)
+    seconds, kilobytes = map(float, printed.split())
+    return seconds, kilobytes / 1024
 
 
 def _cell(value: object) -> str:

@@ -23,7 +23,7 @@ _TRIES = 5
 # A layer that needs only this share of its vectors is merged again, more finely: in a long chain, small losses add up.
 _SPARSE, _REFINEMENTS = 0.1, (1, 5, 25)
 _BATCH, _PART = 512, 32
-_FAR = np.float32(1000)
+_FAR = np.float32(1000)  # a shift that keeps values from going negative, as `smallest` needs
 
 
 class _Rated(NamedTuple):

@@ -1,7 +1,7 @@
 """The proof of the most reliable design: ever stronger bounds, each followed by a search of matching length.
 
 No one strength of bound suits all models, so each stage spends a few times more than the last. Effort is counted in
-steps and not seconds, so that a seed gives one result on any machine.
+steps and not seconds, so that a seed gives one result however fast the machine.
 """
 
 import itertools

@@ -25,7 +25,6 @@ from ..version import __version__
 from .experiment import CELLS, Cell, problem_text
 
 METHODS = ("ea", "kohda-inoue", "sa", "shi", "search")
-PROBLEMS_PER_CELL = 10
 PAPER_TOTALS = {"ea": 109, "kohda-inoue": 85, "sa": 39, "shi": 7}
 
 

@@ -35,7 +35,7 @@ class _LineJoiner(PostLex):
         self.statement: list[Token] = []
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        brackets = braces = 0
+        brackets = 0
         previous = "_NL"
         self.statement = []
         for token in stream:
@@ -43,7 +43,6 @@ class _LineJoiner(PostLex):
             if kind == "_NL" and (brackets or previous in _CONTINUED_BY):
                 continue
             brackets += (kind == "LEFT") - (kind == "RIGHT")
-            braces += (kind == "_OPEN") - (kind == "_CLOSE")
             if brackets > caps.NESTING:
                 place = self.builder.source.location(token.line or 1, token.column or 1)
                 hint = "name the inner parts with 'block' or 'param'"

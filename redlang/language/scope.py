@@ -45,7 +45,6 @@ class Scope:
 
     def __init__(self, params: Mapping[str, syntax.Param], unreadable: Collection[str], findings: Findings) -> None:
         self.declared = {*params, *unreadable}
-        self._findings = findings
         self._values: dict[str, Value] = {}
         for name in used_first(params, "param", findings):
             with findings.recording():

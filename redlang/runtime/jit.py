@@ -41,14 +41,18 @@ def _home_module(value: object) -> str | None:
 
 
 @memoize
+def _source(module: str) -> bytes:
+    """Read when the module is imported, so that an upgrade under a running process cannot mislabel old code."""
+    return Path(sys.modules[module].__file__ or "").read_bytes()
+
+
+@memoize
 def _module_stamp(name: str) -> str:
     """Changes with the module's source, its numeric constants, and those of our modules that it draws on."""
-    module = sys.modules[name]
-    values = list(vars(module).values())
+    values = list(vars(sys.modules[name]).values())
     homes = {home for home in map(_home_module, values) if home and home != name and home.startswith("redlang.")}
     constants = [value for value in values if isinstance(value, int | float)]
-    source = Path(module.__file__ or "").read_bytes()
-    return cache.fingerprint(source, constants, [_module_stamp(home) for home in sorted(homes)])
+    return cache.fingerprint(_source(name), constants, [_module_stamp(home) for home in sorted(homes)])
 
 
 class _PrivateCache(NullCache):
@@ -70,20 +74,21 @@ class _PrivateCache(NullCache):
             cache.store(key, serialize.dumps(compiled._reduce()))
 
 
-def _cached(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    dispatcher._cache = _PrivateCache(lambda: (function.__qualname__, _module_stamp(function.__module__)))
-    return cast(Function, dispatcher)
+def _dispatcher(function: Function, **options: bool) -> Any:
+    _source(function.__module__)
+    return numba.njit(**_OPTIONS, **options)(function)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    return _cached(function)
+    dispatcher = _dispatcher(function)
+    dispatcher._cache = _PrivateCache(lambda: (function.__qualname__, _module_stamp(function.__module__)))
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call; leaving out the Python wrapper saves compile time."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
 
 
 class _CallbackCache(_PrivateCache):
