@@ -21,7 +21,7 @@ class Cheapest:
 
     def __init__(self, problem: Problem, column: int, run: Run, annealer: Annealer) -> None:
         self._problem, self._column, self._run, self._annealer = problem.within_ceiling(), column, run, annealer
-        self._least = float(np.minimum.reduceat(problem.tables.use[:, column], problem.tables.first[:-1]).sum())
+        self._least = problem.stored_range(column)[0]
         self._best: Ints | None = None
         self._evaluations = 0
         self._keep(annealer.rows)

@@ -22,7 +22,7 @@ from ..solving.result import Result, heading_of
 from ..solving.solve import solve
 from ..solving.stop import Stop, StoppedBy
 from ..solving.supervisor import clock, supervise
-from .trade_off import stored_range, trade_off
+from .trade_off import trade_off
 
 DEFAULT_SECONDS = 60.0
 _COARSE_POINTS = 8
@@ -123,7 +123,7 @@ class _Tracer:
 
     def trace(self, most_points: int | None) -> None:
         """Fill `points`: the two ends, evenly spaced budgets, and then below each point, the widest gap first."""
-        least, most = stored_range(self._problem)
+        least, most = self._problem.stored_range(self._column)
         self._settle(min(most, math.floor(self._problem.limits.budget[self._column])))
         wanted, opened = most_points or math.inf, set()
         if self.points and wanted > 1:

@@ -5,8 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
 
-import numpy as np
-
 from ..lowering.lower import lower
 from ..lowering.problem import Problem
 from ..lowering.quantities import quantities_of
@@ -40,20 +38,15 @@ def _lowered(model: Model, over: str, end: Fraction) -> Problem:
     return lower(asked)
 
 
-def stored_range(problem: Problem) -> tuple[float, float]:
-    """The least and the most that the tables can use of the frontier's resource, as stored."""
-    use, starts = problem.tables.use[:, problem.limits.linear - 1], problem.tables.first[:-1]
-    return float(np.minimum.reduceat(use, starts).sum()), float(np.maximum.reduceat(use, starts).sum())
-
-
 def _natural_end(model: Model, over: str) -> Fraction:
     if model.minimize is not None and (ceiling := lower(model).ceiling) is not None:
         if over != model.minimize:
             raise ModelError(f"the model has no limit on '{over}'", model.location, "say where to end with --to")
         return Fraction(f"{float(max(ceiling, _PAST_TARGET * ceiling)):.3g}")
     problem = _lowered(model, over, _NO_END)
-    scale = problem.scales[problem.limits.linear - 1]
-    return (Fraction(stored_range(problem)[1]) + scale.error) / scale.factor
+    column = problem.limits.linear - 1
+    scale = problem.scales[column]
+    return (Fraction(problem.stored_range(column)[1]) + scale.error) / scale.factor
 
 
 def trade_off(model: Model, over: str, to: float | None) -> tuple[Problem, Fraction]:

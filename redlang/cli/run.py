@@ -54,7 +54,7 @@ def command(
     from ..solving.solve import solve
 
     first = None if start is None else read_design(model, start, guess_options=True)
-    with showing(model.minimize or f"un{model.measure}") as progress:
+    with showing(model.objective_name) as progress:
         result = solve(model, Request(start=first, trace=trace or report is not None, **settings), progress)
         if verify:
             result = verification.verify(result, progress)

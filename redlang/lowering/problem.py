@@ -139,6 +139,11 @@ class Problem:
         """Whether the design fits and meets the target, if there is one."""
         return self.fits(rows) and (self.target >= 1 or self.unreliability(rows) <= self.target)
 
+    def stored_range(self, column: int) -> tuple[float, float]:
+        """The least and the most that any pick of rows can total in a column."""
+        use, starts = self.tables.use[:, column], self.tables.first[:-1]
+        return float(np.minimum.reduceat(use, starts).sum()), float(np.maximum.reduceat(use, starts).sum())
+
     def stored_cost(self, rows: Rows) -> float:
         """The design's total in the cost column; 0 if the objective is reliability."""
         return 0.0 if self.cost_column is None else float(self.tables.use[np.asarray(rows), self.cost_column].sum())

@@ -87,6 +87,11 @@ class Model(Displayable):
         return tuple(name for name in self.resources if name in used or name == self.minimize)
 
     @property
+    def objective_name(self) -> str:
+        """What is made as small as can be: the minimised resource, or else the unreliability or unavailability."""
+        return self.minimize or f"un{self.measure}"
+
+    @property
     def has_lifetimes(self) -> bool:
         """Whether any unit ages, so that reliability depends on time."""
         return any(not isinstance(option.life, Chance) for part in self.components for option in part.options)

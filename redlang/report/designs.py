@@ -41,9 +41,8 @@ def _limit_rows(design: Evaluation) -> Iterator[list[str]]:
 def _bound_text(result: Result) -> str:
     if not result.bound:
         return ""
-    what = result.model.minimize or f"un{result.model.measure}"
     gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-    return f" No design has {what} below {lower_bound(result.bound)}{gap}."
+    return f" No design has {result.model.objective_name} below {lower_bound(result.bound)}{gap}."
 
 
 def status_fact(result: Result) -> Fact:
