@@ -15,7 +15,7 @@ from redlang.solving.contract import number_between
 from redlang.solving.stop import Stop
 
 from .completions import Completions, can_complete, completions_of
-from .heuristic import EVALUATOR
+from .heuristics.heuristic import EVALUATOR
 
 _SAMPLE = 400
 _MOST_CANDIDATES = 200_000

@@ -13,7 +13,7 @@ from redlang.plugin import Backend, Outcome, Problem, Run
 from redlang.runtime.arrays import Floats, Ints
 from redlang.structure.layers import Layers
 
-from .greedy import greedy_design
+from .heuristics.greedy import greedy_design
 from .levelling import levelled
 from .sampling import MOST_CANDIDATES, Best, Market, Workspace, anneal
 

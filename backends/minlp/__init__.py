@@ -38,7 +38,7 @@ def _is_series(problem: Problem) -> bool:
 
 def _failure_terms(problem: Problem) -> list[Term] | None:
     if "failure terms" not in problem.memo:
-        problem.memo["failure terms"] = disjoint_products(problem.model, of_failure=True, most_factors=_MOST_FACTORS)
+        problem.memo["failure terms"] = disjoint_products(problem, of_failure=True, most_factors=_MOST_FACTORS)
     return problem.memo["failure terms"]
 
 

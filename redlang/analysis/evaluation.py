@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..language.designs import smallest_design
-from ..lowering.probabilities import SMALLEST, Odds
 from ..model import Design, Model, ModelError
+from ..probability.subsystems import SMALLEST, Odds
 from ..solving.result import Result
 from ..solving.scoring import Score, possible, score, subsystem_odds
 from ..solving.supervisor import clock

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..lowering.probabilities import filling_odds, mission_times
 from ..model import Component, Design, Filling, Model, Option, Target, caps
 from ..model.arithmetic import UndefinedError, plain
+from ..probability.subsystems import filling_odds, mission_times
 from ..solving.scoring import Score, check_constraint
 from .importance import Importance
 

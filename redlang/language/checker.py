@@ -8,7 +8,6 @@ from typing import TypeVar
 from ..model import Component, Location, Model, ModelError
 from ..model.diagnostics import did_you_mean
 from . import syntax
-from .catalogue import read_catalogue
 from .components import is_resource, read_component, read_range, with_range
 from .findings import Findings
 from .forms import Components, read_structure
@@ -16,6 +15,7 @@ from .goals import GoalReader, goal_names, read_measure
 from .lint import lint
 from .lives import Setting, amount
 from .parser import parse, parse_expression
+from .readers.catalogue import read_catalogue
 from .scope import Scope
 from .source import Source, from_text, read_file
 from .syntax_errors import KEYWORDS

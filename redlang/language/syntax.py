@@ -1,6 +1,6 @@
 """The syntax tree: what the text says, before any name is looked up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..model import Location
 
@@ -59,11 +59,13 @@ Node = Name | Numeral | Quantity | Apply | Call
 
 @dataclass(slots=True)
 class Field:
-    """`name = value`, or `name(counter) = value`."""
+    """`name = value`, `name(counter) = value`, `name(counter, chosen) = value`, or `name in value..upper`."""
 
     name: Name
     counter: Name | None
     value: Node
+    chosen: Name | None = None
+    upper: Node | None = None
 
 
 @dataclass(slots=True)
@@ -111,10 +113,17 @@ class Block(Definition):
 
 @dataclass(slots=True)
 class Component(Definition):
-    """`component name { fields and options }`."""
+    """`component name { fields and options }`, or `event …`. Other statements may add to an imported one."""
 
     fields: list[Field]
     options: list[OptionEntry]
+    is_event: bool = False
+    is_imported: bool = False
+
+
+@dataclass(slots=True)
+class Gate(Block):
+    """`gate name = value`: a block in the words of failure."""
 
 
 @dataclass(slots=True)
@@ -125,10 +134,41 @@ class Mission(Statement):
 
 
 @dataclass(slots=True)
-class Catalogue(Statement):
-    """`components from "path"`."""
+class Table(Statement):
+    """A table to be read, and the entries in its braces. Each value is a quoted heading, with any unit after it."""
 
     path: str
+    columns: list[Field] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Catalogue(Table):
+    """`components from "path" { columns }`."""
+
+
+@dataclass(slots=True)
+class LinkTable(Table):
+    """`links from "path" { columns }`, inside a network."""
+
+
+@dataclass(slots=True)
+class DemandTable(Table):
+    """`demand from "path" { columns }`."""
+
+
+@dataclass(slots=True)
+class Demand(Statement):
+    """`demand level for share, …`; levels without shares are equally likely."""
+
+    levels: list[tuple[Node, Node | None]]
+
+
+@dataclass(slots=True)
+class Import(Statement):
+    """`import "path"`, or `import "path" uncertain`."""
+
+    path: str
+    uncertain: bool = False
 
 
 @dataclass(slots=True)

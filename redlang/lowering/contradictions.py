@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..model import Component, Model
+from ..probability.subsystems import ladder, limiting_unreliability, mission_times, never_fails
 from ..structure.build import diagram_of
 from ..structure.diagram import system_odds
 from .fillings import standby_modes
-from .probabilities import ladder, limiting_unreliability, mission_times, never_fails
 from .problem import Problem
 
 

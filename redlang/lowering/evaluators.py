@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..model import Model, ModelError, Structure
+from ..model import ModelError, Structure, Structured
 from ..runtime import cache
 from ..runtime.arrays import Floats, boolean
 from ..runtime.intrinsics import FORMULA_SIGNATURE, call_formula
@@ -36,7 +36,7 @@ class _ByStructure(NamedTuple):
     """A model that equals any other of the same structure."""
 
     structure: Structure
-    model: Model
+    model: Structured
 
     def __hash__(self) -> int:
         return hash(self.structure)
@@ -61,7 +61,7 @@ def _formula(key: _ByStructure, most_factors: int) -> Any:
     return compile_callback(source.decode(), _FUNCTION_NAME, FORMULA_SIGNATURE) if source else None
 
 
-def formula_address(model: Model, kind: EvaluatorKind) -> int:
+def formula_address(model: Structured, kind: EvaluatorKind) -> int:
     """The address of the model's compiled formula, or 0 if the diagram is to be used."""
     if kind == "diagram":
         return 0
@@ -73,7 +73,7 @@ def formula_address(model: Model, kind: EvaluatorKind) -> int:
     return formula.address if formula else 0
 
 
-def evaluator_for(model: Model, kind: EvaluatorKind) -> Evaluator:
+def evaluator_for(model: Structured, kind: EvaluatorKind) -> Evaluator:
     """An evaluator with its own workspace."""
     diagram = diagram_of(model)
     return Evaluator(formula_address(model, kind), diagram, np.empty(diagram.size + 2), np.empty(diagram.size + 2))

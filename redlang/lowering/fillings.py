@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Component, Filling, ModelError, Option, caps
+from ..probability.subsystems import SMALLEST, ladder, mission_times, never_fails, odds_of, survivors, together
 from ..runtime.arrays import Flags, Floats, Ints
 from .amounts import Amounts
 from .dominance import undominated
-from .probabilities import SMALLEST, ladder, mission_times, never_fails, odds_of, survivors, together
 
 _PRUNE_PAST = 300
 

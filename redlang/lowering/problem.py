@@ -1,6 +1,6 @@
 """The one problem form that every backend sees: pick a row of each subsystem's table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,17 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model import Design, Filling, Model
+from ..model import Design, Location, Model, Structure
 from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.jit import kernel
 from ..structure.build import diagram_of
-from ..structure.diagram import Diagram, outcome_probability, system_odds
+from ..structure.diagram import Diagram, outcome_probability
 from ..structure.layers import Layers, layers_of
 from .amounts import Scale
 from .evaluators import Evaluator, EvaluatorKind, evaluator_for
-from .fillings import Table
 from .limits import Limits, least_loads, new_stack
-from .probabilities import filling_odds, mission_times
 from .quantities import Quantities
 
 Rows = Sequence[int] | Ints
@@ -43,6 +41,18 @@ class Tables(NamedTuple):
     is_ladder: Flags
 
 
+class Scenarios(NamedTuple):
+    """The system's unreliability is the sum over scenarios of `weights` times the structure's, with these rows.
+
+    `works[row, scenario]` and `fails[row, scenario]` replace the tables' own, which are then only their means. A row
+    that is better on average may be worse in some scenario. The weights are positive, and add up to 1.
+    """
+
+    weights: Floats
+    works: Floats
+    fails: Floats
+
+
 @kernel
 def _loads(limits: Limits, totals: Floats, stack: Floats, loads: Floats) -> bool:
     return least_loads(limits, totals, totals, stack, loads)
@@ -60,7 +70,18 @@ class Problem:
 
     scales: Sequence[Scale]
     quantities: Quantities
-    fillings: Sequence[Table]
+    structure: Structure
+    """When the system works, by subsystem. A subsystem is one component, or a module of several."""
+
+    expand: Callable[[Ints], Design]
+    """What one row of each subsystem holds."""
+
+    locate: Callable[[Design], Ints]
+    """The rows of a design. A filling that was dropped from its table gives way to one that is as good."""
+
+    scenarios: Scenarios | None = None
+    """If set, only a backend that declares `takes_scenarios` is given the problem."""
+
     contradiction: str | None = None
     """Why no design can exist, if that is plain without a search."""
 
@@ -76,7 +97,12 @@ class Problem:
     @property
     def size(self) -> int:
         """The number of subsystems."""
-        return len(self.fillings)
+        return len(self.tables.first) - 1
+
+    @property
+    def structure_location(self) -> Location:
+        """Where the model states its structure."""
+        return self.model.structure_location
 
     @property
     def cost_column(self) -> int | None:
@@ -86,7 +112,7 @@ class Problem:
     @cached_property
     def diagram(self) -> Diagram:
         """The structure's decision diagram."""
-        return diagram_of(self.model)
+        return diagram_of(self)
 
     @property
     def layers(self) -> Layers | None:
@@ -97,7 +123,7 @@ class Problem:
 
     def evaluator(self, kind: EvaluatorKind = "auto") -> Evaluator:
         """An evaluator for one thread's kernels."""
-        return evaluator_for(self.model, kind)
+        return evaluator_for(self, kind)
 
     def rows_of(self, subsystem: int) -> range:
         """The rows that a subsystem can take, from the least reliable to the most."""
@@ -113,15 +139,21 @@ class Problem:
         """The design with the fewest units and, among those, the least use of the budgets. It may break a limit."""
         return self._smallest.copy()
 
+    def _probability(self, rows: Rows, of_failure: bool) -> float:
+        picked, diagram, value = np.asarray(rows), self.diagram, np.empty(self.diagram.size + 2)
+        if self.scenarios is None:
+            return outcome_probability(diagram, self.tables.works[picked], self.tables.fails[picked], value, of_failure)
+        weights, works, fails = self.scenarios
+        by_scenario = zip(works[picked].T.copy(), fails[picked].T.copy())
+        return float(weights @ [outcome_probability(diagram, *sides, value, of_failure) for sides in by_scenario])
+
     def unreliability(self, rows: Rows) -> float:
         """The system's unreliability with this design."""
-        picked, value = np.asarray(rows), np.empty(self.diagram.size + 2)
-        return outcome_probability(self.diagram, self.tables.works[picked], self.tables.fails[picked], value, True)
+        return self._probability(rows, of_failure=True)
 
     def odds(self, rows: Rows) -> tuple[float, float]:
         """The system's reliability and unreliability with this design."""
-        picked = np.asarray(rows)
-        return system_odds(self.diagram, self.tables.works[picked], self.tables.fails[picked])
+        return self._probability(rows, of_failure=False), self._probability(rows, of_failure=True)
 
     def loads(self, rows: Rows) -> Floats:
         """The design's load on each limit, to be compared with `limits.budget`."""
@@ -184,21 +216,8 @@ class Problem:
 
     def design(self, rows: Rows) -> Design:
         """What the rows hold."""
-        return tuple(table.filling(row - first) for table, row, first in zip(self.fillings, rows, self.tables.first))
-
-    def _nearest_row(self, place: int, filling: Filling) -> int:
-        table, component = self.fillings[place], self.model.components[place]
-        same = (table.counts == filling.counts).all(axis=1) & (table.cold == filling.cold)
-        if same.any():
-            return int(same.argmax())
-        fails = filling_odds(component, filling, mission_times(self.model.mission)).fails[0]
-        excess = np.zeros(len(table.fails))
-        for column, usage in enumerate(self.quantities.usages[place]):
-            amount = float(usage.at(filling) * self.scales[column].factor)
-            over = table.use[:, column] - amount
-            excess += (np.maximum(over, 0) if column < self.limits.linear else abs(over)) / (abs(amount) + 1)
-        return int(np.lexsort((-table.fails, table.fails > fails * (1 + 1e-12), excess > 1e-12))[0])
+        return self.expand(np.asarray(rows))
 
     def rows_for(self, design: Design) -> Ints:
         """The rows of a design. A filling that was dropped from its table gives way to one that is as good."""
-        return self.tables.first[:-1] + np.fromiter(map(self._nearest_row, range(self.size), design), np.int64)
+        return self.locate(design)

@@ -7,11 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..model import Component, Model, ModelError, Option, caps
+from ..probability.subsystems import ladder, limiting_unreliability, mission_times
 from ..runtime.arrays import Floats
 from .amounts import Amounts, stored_amounts
 from .fillings import is_ladder, standby_modes, table_of
 from .limits import Limits, coupled_code
-from .probabilities import ladder, limiting_unreliability, mission_times
+from .meaning import Meaning
 from .problem import TARGET_TOLERANCE, Problem, Tables
 from .quantities import Quantities, Usage
 from .ranges import Ranges, interval_of, stated_limits
@@ -130,4 +131,16 @@ def tabulate(model: Model, quantities: Quantities, ceiling: Fraction | None, hea
         coupled_code(quantities, scales),
     )
     target = math.inf if model.target is None else float(model.target) * (1 + TARGET_TOLERANCE)
-    return Problem(model, tables, all_limits, target, scales, quantities, fillings, ceiling=ceiling)
+    meaning = Meaning(model, quantities, scales, fillings, first)
+    return Problem(
+        model,
+        tables,
+        all_limits,
+        target,
+        scales,
+        quantities,
+        model.structure,
+        meaning.expand,
+        meaning.locate,
+        ceiling=ceiling,
+    )

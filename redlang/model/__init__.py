@@ -2,21 +2,29 @@
 
 from .diagnostics import Diagnostic, Location, ModelError
 from .expressions import Expression, Number, Operation, Variable
-from .parts import Chance, Component, Design, Erlang, Filling, Life, Option, Weibull
-from .structures import Blocks, Cuts, Gate, Link, Network, Paths, Structure
-from .system import Constraint, Model, Target
+from .lives import Assembly, Chance, Erlang, Life, ProofTested, Repaired, Weibull
+from .open_values import Choice, Distribution
+from .parts import Component, Design, Filling, Option
+from .structures import Blocks, Cause, Cuts, Gate, Link, Network, Paths, Structure, Structured
+from .system import Constraint, Demand, FrequencyLimit, Model, Target
 
 __all__ = [
+    "Assembly",
     "Blocks",
+    "Cause",
     "Chance",
+    "Choice",
     "Component",
     "Constraint",
     "Cuts",
+    "Demand",
     "Design",
     "Diagnostic",
+    "Distribution",
     "Erlang",
     "Expression",
     "Filling",
+    "FrequencyLimit",
     "Gate",
     "Life",
     "Link",
@@ -28,7 +36,10 @@ __all__ = [
     "Operation",
     "Option",
     "Paths",
+    "ProofTested",
+    "Repaired",
     "Structure",
+    "Structured",
     "Target",
     "Variable",
     "Weibull",

@@ -17,9 +17,13 @@ class Number:
 
 @dataclass(frozen=True, slots=True)
 class Variable:
-    """A resource's system total, a component's unit count, the `n` of a formula, or the system's unreliability."""
+    """A value that is not known when the model is read.
 
-    kind: Literal["total", "units", "count", "unreliability"]
+    In a goal: a resource's system `total`, a component's `units`, or the system's `unreliability`. In a component: the
+    `count` of its units, the value of its continuous `choice`, or a `draw` of an uncertain value.
+    """
+
+    kind: Literal["total", "units", "unreliability", "count", "choice", "draw"]
     name: str = ""
 
 
@@ -34,6 +38,7 @@ class Operation:
 Expression = Number | Variable | Operation
 
 COUNT = Variable("count")
+CHOICE = Variable("choice")
 UNRELIABILITY = Variable("unreliability")
 
 
@@ -54,9 +59,10 @@ def value_of(expression: Expression, lookup: Callable[[Variable], Fraction]) -> 
     return arithmetic.apply(expression.operator, [value_of(operand, lookup) for operand in expression.operands])
 
 
-def value_at(expression: Expression, count: int) -> Fraction:
-    """The value of an expression whose only variable is a unit count."""
-    return value_of(expression, lambda _: Fraction(count))
+def value_at(expression: Expression, count: int, chosen: Fraction | None = None) -> Fraction:
+    """The value of an expression in a unit count and, if it has one, the value of a continuous choice."""
+    units = Fraction(count)
+    return value_of(expression, lambda variable: units if chosen is None or variable != CHOICE else chosen)
 
 
 def variables(expression: Expression) -> Iterator[Variable]:

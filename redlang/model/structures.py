@@ -1,6 +1,9 @@
 """The four ways to say when the system works. Components appear by their place in the model."""
 
 from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from .diagnostics import Location
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,11 +22,16 @@ class Cuts:
 
 @dataclass(frozen=True, slots=True)
 class Gate:
-    """Works if at least `need` inputs do. An input is a component's place, or `~place` of an earlier gate."""
+    """Works if at least `need` inputs do. An input is a component's place, or `~place` of an earlier gate.
+
+    Only fault trees have the other two kinds, which ignore `need`: `not` works while its one input has failed, and
+    `xor` fails while an odd number of its inputs have.
+    """
 
     need: int
     inputs: tuple[int, ...]
     name: str | None = None
+    kind: Literal["atleast", "not", "xor"] = "atleast"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,15 +40,21 @@ class Blocks:
 
     gates: tuple[Gate, ...]
 
+    @property
+    def has_negation(self) -> bool:
+        """Whether some failure may help the system."""
+        return any(gate.kind != "atleast" for gate in self.gates)
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """Joins two nodes while its component works, or always if it has none."""
+    """Joins two nodes while its component, if it has one, and all the `causes` that would stop it work."""
 
     tail: int
     head: int
     component: int | None
     two_way: bool
+    causes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,11 +71,31 @@ class Network:
 
     def components_of(self, link: Link) -> list[int]:
         """The components that must all work for `link` to carry."""
-        needed = (self.node_components[link.tail], self.node_components[link.head], link.component)
+        needed = (self.node_components[link.tail], self.node_components[link.head], link.component, *link.causes)
         return [component for component in dict.fromkeys(needed) if component is not None]
 
 
 Structure = Paths | Cuts | Blocks | Network
+
+
+class Structured(Protocol):
+    """A structure, and the place to blame for it: a model, a copied block or a lowered problem."""
+
+    @property
+    def structure(self) -> Structure:
+        """When it works."""
+
+    @property
+    def structure_location(self) -> Location:
+        """Where that is stated."""
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    """While the component at `place` has failed, so have the components and blocks that `hits` names."""
+
+    place: int
+    hits: tuple[str, ...]
 
 
 def components_in(structure: Structure) -> set[int]:

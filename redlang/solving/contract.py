@@ -96,6 +96,9 @@ class Backend(ABC):
     takes_start: ClassVar[bool] = False
     """Whether it uses `settings.start`."""
 
+    takes_scenarios: ClassVar[bool] = False
+    """Whether it reads `problem.scenarios`. If not, it is refused a problem that has them."""
+
     multi_start: ClassVar[bool] = False
     """Whether it searches differently for each `settings.start_index`."""
 

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..lowering import precise
-from ..lowering.probabilities import SMALLEST, Odds, can_fail, can_work, filling_odds, mission_times
 from ..lowering.problem import TARGET_TOLERANCE
 from ..model import Constraint, Design, Filling, Model, ModelError, Target, Variable
 from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
+from ..probability import precise
+from ..probability.subsystems import SMALLEST, Odds, can_fail, can_work, filling_odds, mission_times
 from ..runtime.arrays import Flags, Floats
 from ..structure.build import diagram_of
 from ..structure.diagram import system_odds

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 
-from ..model import Blocks, Cuts, Model, ModelError, Network, Structure, caps
+from ..model import Blocks, Cuts, ModelError, Network, Structure, Structured, caps
 from . import logic, programs, variable_orders
 from .diagram import Diagram, too_large
 
@@ -47,7 +47,7 @@ def _diagram(structure: Structure) -> Diagram:
     return diagram.dual() if isinstance(structure, Cuts) else diagram
 
 
-def diagram_of(model: Model) -> Diagram:
+def diagram_of(model: Structured) -> Diagram:
     """The model's diagram. Models that differ only in their data share one."""
     try:
         return _diagram(model.structure)

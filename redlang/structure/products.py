@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Cuts, Model, Paths, caps
+from ..model import Cuts, Paths, Structured, caps
 from .build import diagram_of
 from .diagram import Diagram, outcome_probability
 
@@ -52,9 +52,9 @@ def _from_sets(sets: Iterable[Iterable[int]], none_holds: bool) -> Iterator[Term
             yield from _avoiding(path, paths[:place])
 
 
-def _from_diagram(diagram: Diagram, components: int, of_failure: bool, most: int) -> Iterator[Term | None]:
+def _from_diagram(diagram: Diagram, of_failure: bool, most: int) -> Iterator[Term | None]:
     """One term for each route to the outcome; None at once if there are more than `most`."""
-    ones = np.ones(components)
+    ones = np.ones(diagram.order.max(initial=0) + 1)
     if not outcome_probability(diagram, ones, ones, np.empty(diagram.size + 2), of_failure) <= most:
         yield None
     levels, pending = diagram.node_levels(), [(0, 0, 0)]
@@ -70,7 +70,9 @@ def _from_diagram(diagram: Diagram, components: int, of_failure: bool, most: int
             ]
 
 
-def disjoint_products(model: Model, of_failure: bool, most_factors: int = caps.FORMULA_FACTORS) -> list[Term] | None:
+def disjoint_products(
+    model: Structured, of_failure: bool, most_factors: int = caps.FORMULA_FACTORS
+) -> list[Term] | None:
     """The terms of the reliability or the unreliability, or None if there are too many.
 
     Paths and cuts are worked without the diagram, so that the two evaluators check each other.
@@ -82,7 +84,7 @@ def disjoint_products(model: Model, of_failure: bool, most_factors: int = caps.F
     elif isinstance(structure, Cuts) and len(structure.sets) <= _MOST_SETS:
         source = (Term(term.failed, term.working) for term in _from_sets(structure.sets, not of_failure))
     else:
-        source = _from_diagram(diagram_of(model), len(model.components), of_failure, most_terms)
+        source = _from_diagram(diagram_of(model), of_failure, most_terms)
     terms, factors = [], 0
     for term in source:
         if term is None:

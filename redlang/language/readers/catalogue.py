@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ..model import ModelError
-from ..model.diagnostics import did_you_mean
-from . import syntax
+from ...model import ModelError
+from ...model.diagnostics import did_you_mean
+from .. import syntax
+from ..components import BUILTIN_FIELDS
+from ..findings import Findings
+from ..source import Source
 from .cells import CURRENCY, CellReader, is_quantity
-from .components import BUILTIN_FIELDS
-from .findings import Findings
 from .sheet import Cell, Sheet, folded, read_sheet
-from .source import Source
 
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|(%))?", re.DOTALL)
 _TIME_WORDS = {"s": "s", "min": "min", "minutes": "min", "d": "d", "days": "d", "y": "y", "year": "y", "years": "y"}

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..model import Location, ModelError
-from . import syntax
-from .parser import parse_expression
+from ...model import Location, ModelError
+from .. import syntax
+from ..parser import parse_expression
+from ..source import Source
+from ..syntax_errors import comma_in_number
 from .sheet import Cell
-from .source import Source
-from .syntax_errors import comma_in_number
 
 CURRENCY = re.compile("[$€£¥₩₹]")
 _PLAIN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ..model import Chance, Component, Design, Filling, Model
 from ..structure.build import diagram_of
-from .probabilities import filling_odds, mission_times
+from .subsystems import filling_odds, mission_times
 
 _CONTEXT = Context(prec=60, Emin=-(10**17))
 

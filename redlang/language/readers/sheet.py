@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..model import Location, ModelError
-from ..model.diagnostics import did_you_mean
-from .builder import plain_spaces
-from .source import Source
+from ...model import Location, ModelError
+from ...model.diagnostics import did_you_mean
+from ..builder import plain_spaces
+from ..source import Source
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50

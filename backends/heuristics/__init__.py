@@ -1,0 +1,1 @@
+"""The heuristics of the literature, and what they share."""

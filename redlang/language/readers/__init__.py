@@ -1,0 +1,1 @@
+"""Reads outside formats as plain statements, each keeping its place in its own file."""
