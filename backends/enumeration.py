@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redlang.lowering.evaluators import Evaluator, unreliability
+from redlang.lowering.evaluators import Evaluator
 from redlang.lowering.problem import Tables
+from redlang.lowering.row_scores import ScenarioSpace, new_scenario_space, score_rows
 from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings
 from redlang.runtime.arrays import Flags, Floats, Ints, copy
 from redlang.runtime.intrinsics import is_raised
@@ -65,7 +66,9 @@ def _estimated_designs(problem: Problem) -> float:
 
 
 def _work_per_design(problem: Problem) -> int:
-    return 30 + problem.diagram.size
+    if problem.scenarios is None:
+        return 30 + problem.diagram.size
+    return 30 + len(problem.scenarios.weights) * (problem.size + problem.diagram.size)
 
 
 def _prefixes(problem: Problem, wanted: float) -> Ints:
@@ -85,6 +88,7 @@ def _search(
     tables: Tables,
     completions: Completions,
     evaluator: Evaluator,
+    scenarios: ScenarioSpace | None,
     scratch: _Scratch,
     prefix: Ints,
     goal: Floats,
@@ -112,7 +116,8 @@ def _search(
             rows[depth] = (prefix[depth] if depth < len(prefix) else tables.first[depth]) - 1
             continue
         scored += 1
-        value, cost = unreliability(evaluator, works, fails), totals[size, cost_column] if cost_column >= 0 else 0.0
+        value = score_rows(evaluator, scenarios, rows, works, fails)
+        cost = totals[size, cost_column] if cost_column >= 0 else 0.0
         if value <= target and (cost < goal[2] or (cost == goal[2] and value < goal[3])):
             goal[2], goal[3] = cost, value
             copy(rows, best)
@@ -137,9 +142,11 @@ def _search_all(problem: Problem, run: Run, prefixes: Ints, stop: Stop) -> _Foun
         _padded(size, np.int64), _padded(size, np.float64), _padded(size, np.float64), totals, problem.smallest()
     )
     completions = completions_of(tables.first, tables.use, problem.limits)
-    evaluator = problem.evaluator(run.settings.options["evaluator"])
+    evaluator, scenarios = problem.evaluator(run.settings.options["evaluator"]), new_scenario_space(problem)
     goal = np.array([-1 if problem.cost_column is None else problem.cost_column, problem.target, math.inf, math.inf])
-    scored = sum(_search(tables, completions, evaluator, scratch, prefix, goal, stop.flag) for prefix in prefixes)
+    scored = sum(
+        _search(tables, completions, evaluator, scenarios, scratch, prefix, goal, stop.flag) for prefix in prefixes
+    )
     return _Found(goal[2], goal[3], scratch.best, scored)
 
 
@@ -157,6 +164,7 @@ class Enumeration(Backend):
         EVALUATOR,
     )
     proves = True
+    takes_scenarios = True
     verifier_rank = 20
 
     def _designs(self, problem: Problem) -> float:

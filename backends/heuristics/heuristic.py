@@ -60,6 +60,8 @@ class Attempt:
 class Heuristic(Backend):
     """A method that maximises reliability within budgets."""
 
+    takes_scenarios = True
+
     @abstractmethod
     def maximise(self, problem: Problem, start: Ints | None, attempt: Attempt) -> Ints | None:
         """The most reliable design found that keeps the limits; the target is not its concern."""

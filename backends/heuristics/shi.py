@@ -8,6 +8,7 @@ from redlang.plugin import Problem, Settings
 from redlang.runtime.arrays import Flags, Ints, int64
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
+from redlang.structure.coherence import is_coherent
 from redlang.structure.minimal_sets import TooManyError, minimal_paths
 
 from .construction import ADD, TIE
@@ -69,6 +70,8 @@ class Shi(Heuristic):
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
         """See `Backend.refusal`."""
+        if not is_coherent(problem):
+            return "it follows minimal paths, and under negation ('not' or 'xor') a system has none"
         try:
             _paths(problem)
         except TooManyError:

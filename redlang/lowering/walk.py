@@ -7,9 +7,10 @@ import numpy as np
 from ..runtime import chance
 from ..runtime.arrays import Floats, Ints, int64
 from ..runtime.jit import inner
-from .evaluators import Evaluator, EvaluatorKind, unreliability, unreliability_and_slopes
+from .evaluators import Evaluator, EvaluatorKind
 from .limits import Limits, least_loads, new_stack
 from .problem import Problem, Rows, Tables
+from .row_scores import ScenarioSpace, gain_of, new_scenario_space, score_and_slopes, score_rows
 
 # Typed constants: numba would compile a function again for each plain literal.
 UP = int64(1)
@@ -17,7 +18,11 @@ DOWN = int64(-1)
 
 
 class Walk(NamedTuple):
-    """One thread's current design and workspace. `trial_loads` holds the loads of the move last tried."""
+    """One thread's current design and workspace. `trial_loads` holds the loads of the move last tried.
+
+    `works` and `fails` are the tables' own, and so only means if there are `scenarios`. `score`, `score_with_slopes`
+    and `gain` are exact either way.
+    """
 
     tables: Tables
     limits: Limits
@@ -35,6 +40,7 @@ class Walk(NamedTuple):
     evaluations: Ints
     random: Ints
     stop: Ints
+    scenarios: ScenarioSpace | None
 
 
 def new_walk(problem: Problem, rows: Rows, kind: EvaluatorKind, seed: tuple[int, ...], stop: Ints) -> Walk:
@@ -58,6 +64,7 @@ def new_walk(problem: Problem, rows: Rows, kind: EvaluatorKind, seed: tuple[int,
         evaluations=np.zeros(1, np.int64),
         random=chance.stream(*seed),
         stop=stop,
+        scenarios=new_scenario_space(problem),
     )
 
 
@@ -117,21 +124,21 @@ def go_to(walk: Walk, rows: Ints) -> None:
 def score(walk: Walk) -> float:
     """The design's unreliability."""
     walk.evaluations[0] += 1
-    return unreliability(walk.evaluator, walk.works, walk.fails)
+    return score_rows(walk.evaluator, walk.scenarios, walk.rows, walk.works, walk.fails)
 
 
 @inner
 def score_with_slopes(walk: Walk) -> float:
     """The design's unreliability; also sets `slopes`, which `gain` reads."""
     walk.evaluations[0] += 1
-    return unreliability_and_slopes(walk.evaluator, walk.works, walk.fails, walk.slopes)
+    return score_and_slopes(walk.evaluator, walk.scenarios, walk.rows, walk.works, walk.fails, walk.slopes)
 
 
 @inner
 def gain(walk: Walk, row: int) -> float:
     """By how much that row would lower the unreliability."""
     subsystem = walk.tables.owner[row]
-    return walk.slopes[subsystem] * (walk.fails[subsystem] - walk.tables.fails[row])
+    return gain_of(walk.scenarios, walk.tables.fails, walk.slopes, subsystem, walk.rows[subsystem], row)
 
 
 @inner

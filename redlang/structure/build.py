@@ -18,7 +18,7 @@ def _smallest(write: Callable[[list[int]], logic.Program], orders: Iterator[list
     first = write(next(orders))
     capacity = min(2048 + 4 * len(first.order) + len(first.steps), caps.DIAGRAM_NODES)
     attempt = logic.run(first, capacity)
-    if isinstance(attempt, Diagram) and attempt.size <= _GOOD_NODES_PER_LEVEL * len(first.order):
+    if isinstance(attempt, Diagram) and attempt.size <= 1 + _GOOD_NODES_PER_LEVEL * len(first.order):
         return attempt
     others = {tuple(order): None for order in orders if order != first.order}
     racing = [first, *(write(list(order)) for order in others)]

@@ -1,11 +1,11 @@
-"""The decision diagram: the disjoint-product sum with its common factors shared."""
+"""The binary decision diagram (BDD): the disjoint-product sum with its common factors shared."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model import ModelError, caps
-from ..runtime.arrays import Floats, Indices, Ints
+from ..runtime.arrays import Floats, Indices, Ints, int64
 from ..runtime.jit import inner, kernel
 
 WORKS, FAILS = -1, -2
@@ -16,7 +16,8 @@ class Diagram(NamedTuple):
 
     Level `k` tests component `order[k]` at nodes `first[k]` to `first[k + 1] - 1`; a component that cannot affect the
     system has no level. Node 0 is the root, and edges lead to higher numbers. The last two numbers, `size` and
-    `size + 1`, are the outcomes "works" and "fails".
+    `size + 1`, are the outcomes "works" and "fails". So a system that always works has no nodes, and one that always
+    fails has a single node, with both edges to "fails".
     """
 
     order: Ints
@@ -35,6 +36,8 @@ class Diagram(NamedTuple):
 
     def dual(self) -> "Diagram":
         """The system whose paths are this one's cuts."""
+        if not self.size:
+            return always_failing(0)
         swapped = np.arange(self.size + 2, dtype=np.int32)
         swapped[-2:] = self.size + 1, self.size
         return Diagram(self.order, self.first, swapped[self.if_fails], swapped[self.if_works])
@@ -43,6 +46,11 @@ class Diagram(NamedTuple):
         """Whether the system works when exactly the components marked in `failed` have failed."""
         state = failed.astype(np.float64)
         return outcome_probability(self, 1.0 - state, state, np.empty(self.size + 2), True) == 0.0
+
+
+def always_failing(component: int) -> Diagram:
+    """The diagram of a system that never works. Its root must test something, and tests `component`."""
+    return Diagram(np.array([component], np.int64), np.arange(2), np.array([2], np.int32), np.array([2], np.int32))
 
 
 def too_large() -> ModelError:
@@ -71,7 +79,7 @@ def _merge_equal_nodes(first: Ints, children: Indices, renamed: Indices, table: 
                 child = children[node, branch]
                 children[node, branch] = renamed[child] if child >= 0 else child + 2
             high, low = children[node, 0], children[node, 1]
-            slot = ((high * 2654435761 + low * 40503) >> 7) & mask
+            slot = ((int64(high) * 2654435761 + int64(low) * 40503) >> 7) & mask
             while table[slot] >= 0 and (children[table[slot], 0] != high or children[table[slot], 1] != low):
                 slot = (slot + 1) & mask
             if high == low or table[slot] >= 0:
@@ -92,7 +100,10 @@ def reduced(order: Ints, first: Ints, children: Indices) -> Diagram:
     """
     counts = np.zeros(len(order), np.int64)
     table = np.empty(4 * int(np.diff(first).max(initial=1)) + 4, np.int32)
-    total = _merge_equal_nodes(first, children, np.empty(len(children), np.int32), table, counts)
+    renamed = np.empty(len(children), np.int32)
+    total = _merge_equal_nodes(first, children, renamed, table, counts)
+    if len(children) and renamed[0] == FAILS + 2:
+        return always_failing(int(order.max(initial=0)))
     edges = np.int32(total - 1) - children[children[:, 0] >= 0]
     used = counts > 0
     return Diagram(order[used], np.cumsum([0, *counts[used]], dtype=np.int64), edges[:, 0].copy(), edges[:, 1].copy())
@@ -124,9 +135,10 @@ def system_odds(diagram: Diagram, works: Floats, fails: Floats) -> tuple[float, 
 
 @inner
 def differentiate(diagram: Diagram, works: Floats, fails: Floats, value: Floats, mass: Floats, slopes: Floats) -> None:
-    """Set each component's Birnbaum importance, from the node values that `outcome_probability` left.
+    """Set the size of each component's Birnbaum importance, from the node values that `outcome_probability` left.
 
-    The system is linear in each component, so the slope gives the exact effect of any change to one of them.
+    The system is linear in each component, so the slope gives the exact effect of any change to one of them. The sign
+    is dropped: it is positive for every component that cannot help the system by failing.
     """
     order, first, if_works, if_fails = diagram
     for node in range(len(if_works) + 2):

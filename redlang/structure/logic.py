@@ -6,7 +6,7 @@ import numpy as np
 
 from ..runtime.arrays import Indices, Ints, int64
 from ..runtime.jit import inner, kernel
-from .diagram import Diagram, reduced
+from .diagram import Diagram, always_failing, reduced
 
 FALSE, TRUE = 0, 1
 _STEPS_PER_NODE = 8
@@ -141,6 +141,8 @@ def run(program: Program, capacity: int) -> Diagram | float:
     done = _run(store, steps, registers, program.result, reached)
     if done < len(steps):
         return done / len(steps)
+    if registers[program.result] == FALSE:
+        return always_failing(min(program.order, default=0))
     kept = 2 + np.flatnonzero(reached[2:])
     kept = kept[np.argsort(store.nodes[kept, _LEVEL], kind="stable")]
     renumbered = np.empty(store.counters[0], np.int32)

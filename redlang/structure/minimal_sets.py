@@ -1,4 +1,7 @@
-"""Minimal cuts and paths, read from the diagram only as far as they are asked for."""
+"""Minimal cuts and paths, read from the diagram only as far as they are asked for.
+
+They describe only a coherent system, in which no failure helps: call `coherence.require_coherent` first.
+"""
 
 import heapq
 import itertools
@@ -89,4 +92,4 @@ def minimal_cuts(diagram: Diagram) -> list[tuple[int, ...]]:
 
 def minimal_paths(diagram: Diagram) -> list[tuple[int, ...]]:
     """All minimal paths, shortest first. Raises `TooManyError`."""
-    return minimal_cuts(diagram.dual()) if diagram.size else [()]
+    return minimal_cuts(diagram.dual())

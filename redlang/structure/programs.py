@@ -41,6 +41,15 @@ def for_blocks(blocks: Blocks, order: list[int]) -> Program:
         inputs = sorted(
             (outputs[~entry] if entry < 0 else (program.register[entry],) * 2 for entry in gate.inputs), reverse=True
         )
+        if gate.kind != "atleast":
+            works = TRUE if gate.kind == "xor" else FALSE
+            for _, register in inputs:
+                works = program.choose(register, works, program.choose(works, FALSE, TRUE))
+            outputs.append((inputs[-1][0] if inputs else 0, works))
+            continue
+        if not 0 < gate.need <= len(inputs):
+            outputs.append((0, TRUE if gate.need <= 0 else FALSE))
+            continue
         if gate.need * (len(inputs) - gate.need + 1) > caps.DIAGRAM_NODES // 4:
             raise too_large()
         at_least = [TRUE] + [FALSE] * gate.need

@@ -73,9 +73,9 @@ def for_blocks(blocks: Blocks) -> Iterator[list[int]]:
     """Depth first, which keeps a block's components together; then the same pulled towards shared components."""
     depth: list[int] = []
     for gate in blocks.gates:
-        depth.append(1 + max(depth[~entry] if entry < 0 else 0 for entry in gate.inputs))
+        depth.append(1 + max((depth[~entry] for entry in gate.inputs if entry < 0), default=0))
     seen: dict[int, None] = {}
-    pending = [~(len(blocks.gates) - 1)]
+    pending = [~place for place in range(len(blocks.gates))]
     while pending:
         entry = pending.pop()
         if entry not in seen and entry < 0:
