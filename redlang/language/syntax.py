@@ -1,8 +1,10 @@
 """The syntax tree: what the text says, before any name is looked up."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 
-from ..model import Location
+from ..model import Diagnostic, Location
 
 
 @dataclass(slots=True)
@@ -17,6 +19,21 @@ class Name:
     def builtin(self) -> str:
         """The name as built-ins are spelt, or nothing if it is quoted."""
         return "" if self.quoted else self.text.lower()
+
+
+@dataclass(slots=True)
+class Indexed(Name):
+    """`name[index, …]`, until expansion makes it a `Name` or a `Family`. An index of None is `*`."""
+
+    indices: list["Node | None"] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Family(Name):
+    """`stem[2, *]`: the members whose indices match `pattern`, in which None matches any."""
+
+    stem: str = ""
+    pattern: tuple[int | None, ...] = ()
 
 
 @dataclass(slots=True)
@@ -43,6 +60,13 @@ class Apply:
     at: Location
     operator: str
     operands: list["Node"]
+
+
+@dataclass(slots=True)
+class Computed(Apply):
+    """An imported operator that the language lacks. `function` takes, for each operand, a call that gives its value."""
+
+    function: Callable[..., Fraction]
 
 
 @dataclass(slots=True)
@@ -78,9 +102,20 @@ class OptionEntry:
 
 @dataclass(slots=True)
 class Statement:
-    """A line of the model."""
+    """A line of the model. One that `needs_expansion` is a loop, or holds an indexed name."""
 
     at: Location
+    needs_expansion: bool = field(default=False, kw_only=True)
+
+
+@dataclass(slots=True)
+class Loop(Statement):
+    """`for index in first..last { body }`."""
+
+    index: Name
+    first: Node
+    last: Node
+    body: list["Statement | Link"]
 
 
 @dataclass(slots=True)
@@ -109,16 +144,42 @@ class Block(Definition):
     """`block name = value`."""
 
     value: Node
+    is_imported: bool = False
 
 
 @dataclass(slots=True)
 class Component(Definition):
-    """`component name { fields and options }`, or `event …`. Other statements may add to an imported one."""
+    """`component name { fields and options }`, or `event …`. Other statements may add to an imported one.
+
+    The `faults` of one that comes `from_table` are errors only if the model uses it.
+    """
 
     fields: list[Field]
     options: list[OptionEntry]
     is_event: bool = False
     is_imported: bool = False
+    from_table: bool = False
+    faults: tuple[Diagnostic, ...] = ()
+
+    @property
+    def every_field(self) -> list[Field]:
+        """Its own fields, then those of its options."""
+        return [*self.fields, *(field for option in self.options for field in option.fields)]
+
+
+@dataclass(slots=True)
+class Defaults(Statement):
+    """`defaults { fields }`."""
+
+    fields: list[Field]
+
+
+@dataclass(slots=True)
+class Cause(Statement):
+    """`cause name hits names`."""
+
+    name: Name
+    hits: list[Name]
 
 
 @dataclass(slots=True)
@@ -173,12 +234,13 @@ class Import(Statement):
 
 @dataclass(slots=True)
 class Redundancy(Statement):
-    """`redundancy names in fewest..most`; no names means `all`, no `most` an open range."""
+    """`redundancy names in fewest..most need k`; no names means `all`, no `most` an open range."""
 
     names: list[Name] | None
     fewest: Node
     most: Node | None
     mixed: bool
+    need: Node | None = None
 
 
 @dataclass(slots=True)
@@ -197,7 +259,7 @@ class MemberSet(Form):
 
 @dataclass(slots=True)
 class System(Form):
-    """`system value`."""
+    """`system value` or `top value`."""
 
     value: Node
 
@@ -214,11 +276,11 @@ class Link:
 
 @dataclass(slots=True)
 class Network(Form):
-    """A network; no terminals means `connects all`."""
+    """A network; no terminals means `connects all`. Once expanded, it holds only links."""
 
     terminals: list[Name] | None
     source_to_sink: bool
-    links: list[Link]
+    links: list[Link | Statement]
 
 
 @dataclass(slots=True)
@@ -229,11 +291,12 @@ class Constraint(Statement):
     left: Node
     relation: str
     right: Node
+    label: Name | None = None
 
 
 @dataclass(slots=True)
 class Objective(Statement):
-    """`maximize name` or `minimize name`."""
+    """`maximize value` or `minimize value`; `text` is the value as written."""
 
     maximize: bool
     name: Name
