@@ -19,6 +19,7 @@ from ..runtime.arrays import Floats
 from .quantities import Usage
 
 _LARGEST_TOTAL = 2**50
+_RESOLUTION = 2.5e-10
 # The amount for a count at which a constraint has no value: more than any budget, whatever the rest use.
 _NEVER = 4.0 * _LARGEST_TOTAL
 
@@ -28,6 +29,10 @@ class Scale(NamedTuple):
 
     factor: Fraction
     error: int
+
+    def resolves(self, stored: float) -> bool:
+        """Whether totals of this size are known well within the tolerance of a proof."""
+        return self.error <= _RESOLUTION * abs(stored)
 
     def budget(self, limit: Fraction) -> float:
         """The largest stored total that a design within `limit` can have."""

@@ -1,6 +1,6 @@
 """The whole model: components, structure, limits and objective."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -88,6 +88,8 @@ class Model(Displayable):
     causes: tuple[Cause, ...] = ()
     structure_as_written: Structure | None = None
     is_fault_tree: bool = False
+    reread: Callable[[Mapping[str, str]], "Model"] | None = field(default=None, compare=False)
+    """Reads the same text and tables again, with other overrides."""
 
     def __repr__(self) -> str:
         return f"<Model {self.title!r}: {len(self.components)} components>"

@@ -99,6 +99,9 @@ class Backend(ABC):
     takes_scenarios: ClassVar[bool] = False
     """Whether it reads `problem.scenarios`. If not, it is refused a problem that has them."""
 
+    takes_choices: ClassVar[bool] = False
+    """Whether it may be used for continuous choices. It is given a grid of their values, for a first design."""
+
     multi_start: ClassVar[bool] = False
     """Whether it searches differently for each `settings.start_index`."""
 
