@@ -1,25 +1,40 @@
 """The `redlang` command. Each subcommand is one module, which imports what it needs only when it runs."""
 
-import contextlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import click
 
 from ..model import ModelError
+from ..report import streams
 from ..version import __version__
 from . import check, compare, draw, evaluate, formula, frontier, models, run, solvers, study
 from .common import BAD_INPUT, INTERRUPTED, complain
 
 _INTERNAL_ERROR = 70
+_COMMANDS = (run, evaluate, check, formula, compare, study, frontier, draw, models, solvers)
+
+
+def _prepared(command: click.Command) -> click.Command:
+    """The command, made to call the context's object first. By then click has printed any help."""
+    work = command.callback
+    assert work is not None
+
+    @click.pass_obj
+    def callback(prepare: Callable[[], None] | None, /, **given: Any) -> Any:
+        if prepare is not None:
+            prepare()
+        return work(**given)
+
+    command.callback = callback
+    return command
 
 
 @click.group(
-    commands=[
-        module.command for module in (run, evaluate, check, formula, compare, study, frontier, draw, models, solvers)
-    ],
+    commands=[_prepared(module.command) for module in _COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="redlang", message="%(prog)s %(version)s")
@@ -34,12 +49,12 @@ def redlang() -> None:
     """
 
 
-def invoke(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit code."""
+def invoke(arguments: Sequence[str] | None = None, prepare: Callable[[], None] | None = None) -> int:
+    """Run one command and return its exit code. `prepare` is called once the arguments are read."""
     try:
-        return redlang.main(arguments, "redlang", standalone_mode=False) or 0
+        return redlang.main(arguments, "redlang", standalone_mode=False, obj=prepare) or 0
     except click.ClickException as error:
-        error.show()
+        error.show(streams.messages())
     except ModelError as error:
         complain(str(error))
     except (click.Abort, KeyboardInterrupt):
@@ -58,13 +73,10 @@ def invoke(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> None:
     """The entry point. It ends the process at once, since a thread may still be inside a solver or the compiler."""
-    streams = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
-    for stream in streams:
-        stream.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Whole lines go out at once: a flush at the end could wait for ever on a thread that holds the stream.
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
     # One thread a worker: a linear algebra pool would only fight the workers for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    code = invoke()
-    for stream in streams:
-        with contextlib.suppress(OSError):
-            stream.flush()
-    os._exit(code)
+    os._exit(invoke(prepare=streams.reserve))

@@ -12,6 +12,7 @@ import click
 
 from .. import api
 from ..model import Location, Model, ModelError
+from ..report import streams
 from ..runtime.files import check_writable, write_atomically
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 NO_DESIGN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 STANDARD_STREAM = "-"
+# Descriptor 1 leads to standard error while a command runs, so these must not be opened as files.
+_STANDARD_OUTPUT_PATHS = ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
 
 def pairs(context: click.Context, parameter: click.Parameter, given: Iterable[str]) -> dict[str, str]:
@@ -62,21 +65,35 @@ csv_option = click.option(
 def complain(message: str) -> None:
     """Write a line to standard error."""
     with contextlib.suppress(OSError):
-        print(message, file=sys.stderr, flush=True)
+        if stream := streams.messages():
+            print(message, file=stream, flush=True)
 
 
-def emit(text: str) -> None:
-    """Write a line to standard output. A reader that has gone away is no error."""
+def emit(text: str, is_document: bool = False) -> None:
+    """Write a line to standard output. A reader that has gone away is no error.
+
+    A document is read by programs, so unless a terminal shows it, it has the bytes that its file would have: UTF-8.
+    """
+    if (stream := streams.results()) is None:
+        return
     try:
-        print(text, flush=True)
+        if is_document and hasattr(stream, "buffer") and not stream.isatty():
+            stream.buffer.write(_encoded(text + "\n"))
+            stream.flush()
+        else:
+            print(text, file=stream, flush=True)
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows reports a closed pipe as EINVAL.
             raise ModelError(f"cannot write the output: {error.strerror}") from None
 
 
+def _encoded(document: str) -> bytes:
+    return document.encode(errors="backslashreplace")
+
+
 def emit_json(data: object) -> None:
     """Print strict JSON."""
-    emit(json.dumps(data, indent=2, allow_nan=False))
+    emit(json.dumps(data, indent=2, allow_nan=False), is_document=True)
 
 
 def emit_report(title: str, blocks: Iterable["Block | str"]) -> None:
@@ -118,7 +135,7 @@ def check_outputs(model: Model | None, as_json: bool, *paths: str | None) -> Non
     inputs = [Path(model.file), *(Path(model.file).parent / name for name in model.catalogues)] if model else []
     taken = {path.resolve() for path in inputs if path.exists()}
     for path in paths:
-        if path is not None and path != STANDARD_STREAM:
+        if path is not None and path not in (STANDARD_STREAM, *_STANDARD_OUTPUT_PATHS):
             with _writing(path) as target:
                 if target.resolve() in taken:
                     raise ModelError(f"writing '{path}' would overwrite an input or another output", Location(path))
@@ -128,11 +145,11 @@ def check_outputs(model: Model | None, as_json: bool, *paths: str | None) -> Non
 
 def write_output(path: str | None, content: Callable[[], str]) -> None:
     """Write a file if it was asked for."""
-    if path == STANDARD_STREAM:
-        emit(content().removesuffix("\n"))
+    if path in (STANDARD_STREAM, *_STANDARD_OUTPUT_PATHS):
+        emit(content().removesuffix("\n"), is_document=True)
     elif path is not None:
         with _writing(path) as target:
-            write_atomically(target, content().encode(errors="backslashreplace"))
+            write_atomically(target, _encoded(content()))
 
 
 def write_report(path: str | None, subject: object) -> None:

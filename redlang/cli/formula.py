@@ -80,7 +80,7 @@ def command(source: str, params: dict[str, str], form: str, paths: bool, cuts: b
     if as_json:
         common.emit_json(heading_of(model) | sets | formula)
     elif formula:
-        common.emit(formula["formula"].rstrip())
+        common.emit(formula["formula"].rstrip(), is_document=form != "text")
     else:
         common.emit(
             "\n".join(f"{kind[:-1]} {', '.join(map(written_name, names))}" for kind in sets for names in sets[kind])

@@ -38,5 +38,5 @@ def command(name: str | None, as_json: bool) -> int:
     if as_json:
         common.emit_json({"name": name, "source": texts[name]})
     else:
-        common.emit(texts[name].rstrip())
+        common.emit(texts[name].rstrip(), is_document=True)
     return 0

@@ -1,7 +1,6 @@
 """The line on standard error that shows how long work is going."""
 
 import contextlib
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from collections.abc import Iterator
 from ..model.diagnostics import printable
 from ..solving.progress import Progress
 from ..solving.supervisor import is_compiling
+from . import streams
 from .numbers import lower_bound, number, percent
 
 _DELAY_SECONDS = 0.7
@@ -39,7 +39,11 @@ def _animate(progress: Progress, objective: str, started: float, done: threading
 
     spinner = Spinner("line")
     with Live(
-        console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
+        console=Console(file=streams.messages()),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
     ) as live:
         while not done.wait(_TICK_SECONDS):
             line, text = Table.grid(padding=(0, 1)), progress_text(progress, objective, time.monotonic() - started)
@@ -49,16 +53,16 @@ def _animate(progress: Progress, objective: str, started: float, done: threading
 
 
 def _watch(progress: Progress, objective: str, done: threading.Event) -> None:
-    started = time.monotonic()
+    started, stream = time.monotonic(), streams.messages()
     with contextlib.suppress(OSError, ValueError):
-        if done.wait(_DELAY_SECONDS) or sys.stderr is None:
+        if done.wait(_DELAY_SECONDS) or stream is None:
             return
-        if sys.stderr.isatty():
+        if stream.isatty():
             _animate(progress, objective, started, done)
             return
         while not done.wait(_TICK_SECONDS):
             if is_compiling():
-                print(f"redlang: {_COMPILING}", file=sys.stderr, flush=True)
+                print(f"redlang: {_COMPILING}", file=stream, flush=True)
                 return
 
 

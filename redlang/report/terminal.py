@@ -10,6 +10,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from ..model.diagnostics import printable
+from . import streams
 from .blocks import Block, Fact, Table
 
 _STYLES = {"plain": "", "good": "green", "caution": "yellow", "bad": "bold red"}
@@ -56,7 +57,7 @@ def _print_table(console: Console, table: Table) -> None:
 
 def render(title: str, blocks: Iterable[Block | str]) -> str:
     """The report as standard output should get it. A string among the blocks is laid out already."""
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = Console(file=streams.results(), highlight=False, markup=False, emoji=False)
     shown = [block for block in blocks if (block.rows if isinstance(block, Table) else block)]
     with console.capture() as captured:
         if title:

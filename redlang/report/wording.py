@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from ..model import Component, Filling, Model
+from ..model.arithmetic import plain
 from ..solving.result import Result
-from .numbers import probability
+from .numbers import counted, probability
 
 _SHORT_LIST, _MOST_COUNTS = 15, 60
+_UNITS_OF_CHOICES = {"mtbf": " h", "mttf": " h", "failure_rate": " /h"}
 
 
 def measure_names(model: Model) -> tuple[str, str]:
@@ -28,6 +30,16 @@ def units_text(units: Sequence[int] | None) -> str:
     return (", " if len(counts) > _SHORT_LIST else ",").join(fives)
 
 
+def units_noun(component: Component) -> str:
+    """What the component's units are called."""
+    return "copies" if component.assembly else "units"
+
+
+def units_counted(component: Component, units: int) -> str:
+    """`1 unit`, `2 copies`."""
+    return counted(units, "copy" if component.assembly else "unit", units_noun(component))
+
+
 def fitted_with(component: Component, filling: Filling) -> list[str]:
     """What there is to say of a filling beyond its number of units."""
     fitted = [(option, count) for option, count in zip(component.options, filling.counts) if count]
@@ -36,8 +48,14 @@ def fitted_with(component: Component, filling: Filling) -> list[str]:
     need = component.need(filling)
     parts = [f"{count} x {option.name}" for option, count in fitted if option.name is not None]
     parts += [f"needs {need}"] * (need > 1)
-    if filling.cold or fitted[0][0].strategy == "any":
-        parts.append("cold standby" if filling.cold else "active")
+    first = fitted[0][0]
+    if filling.cold or first.strategy == "any":
+        parts.append("warm standby" if first.strategy == "warm" else "cold standby" if filling.cold else "active")
+    if len(fitted) == 1 and first.parts > 1:
+        parts.append(f"{first.parts:,} parts a unit")
+    if first.choice and filling.chosen is not None:
+        # In full: a value rounded for show could break a limit that the design keeps.
+        parts.append(f"{first.choice.field} {plain(filling.chosen)}{_UNITS_OF_CHOICES.get(first.choice.field, '')}")
     return parts
 
 

@@ -1,52 +1,35 @@
-"""Paths, cuts and blocks as a reliability block diagram."""
+"""Nested blocks as a reliability block diagram."""
 
 import itertools
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...model import Blocks, Cuts, Gate, Paths
-from .canvas import INK, MUTED, RULE, SMALL_SIZE, Canvas, label, text_width
-from .cards import Card
+from ...model import Gate
+from .canvas import INK, MUTED, PAPER, RULE, SMALL_SIZE, Canvas, label, note_sheet, text_width
+from .cards import STACK_SHIFT, Card, stack
+from .outline import Like, Part
 
-MOST_CARDS = 400
-_DEEPEST = 40
 _GAP, _RAIL, _ROW_GAP, _MARGIN = 22, 16, 12, 24
-_FRAME, _CAPTION, _VOTER = 9, 15, 48
+_FRAME, _CAPTION, _VOTER, _VOTER_GAP = 9, 15, 36, 10
 _ROW_WIDTH = 860
 
 
 class _Shape(NamedTuple):
-    """A card or a gate, measured. Its wire runs `above` below its top and `below` above its bottom."""
+    """A card, parts in series, or parts side by side if it `is_parallel`; in a frame if it has a caption.
+
+    Its wire runs `above` below its top and `below` above its bottom.
+    """
 
     width: float
     above: float
     below: float
     card: Card | None = None
-    gate: Gate | None = None
     parts: Sequence["_Shape"] = ()
-
-
-def as_gates(structure: Paths | Cuts | Blocks) -> Sequence[Gate]:
-    """Paths are series in parallel, and cuts are parallels in series."""
-    if isinstance(structure, Blocks):
-        return structure.gates
-    is_paths, count = isinstance(structure, Paths), len(structure.sets)
-    gates = [Gate(len(members) if is_paths else 1, members) for members in structure.sets]
-    return [*gates, Gate(1 if is_paths else count, tuple(~place for place in range(count)))]
-
-
-def is_drawable(gates: Sequence[Gate]) -> bool:
-    """Whether the diagram, with every shared block written out, is small enough to read."""
-    sizes: list[tuple[int, int]] = []
-    for gate in gates:
-        cards, depths = zip(*(sizes[~entry] if entry < 0 else (1, 0) for entry in gate.inputs))
-        sizes.append((min(sum(cards), MOST_CARDS + 1), max(depths) + 1))
-    return sizes[-1][0] <= MOST_CARDS and sizes[-1][1] <= _DEEPEST
-
-
-def _is_series(gate: Gate) -> bool:
-    return gate.need == len(gate.inputs)
+    is_parallel: bool = False
+    votes: str = ""
+    caption: str = ""
+    is_stack: bool = False
 
 
 def _in_series(parts: Sequence[_Shape]) -> _Shape:
@@ -54,22 +37,45 @@ def _in_series(parts: Sequence[_Shape]) -> _Shape:
     return _Shape(width, max(part.above for part in parts), max(part.below for part in parts), parts=parts)
 
 
-def _measured(entry: int, gates: Sequence[Gate], cards: Sequence[Card], uses: Counter[int]) -> _Shape:
-    if entry >= 0:
-        uses[entry] += 1
-        return _Shape(cards[entry].width, cards[entry].height / 2, cards[entry].height / 2, cards[entry])
-    gate = gates[~entry]
-    parts = [_measured(member, gates, cards, uses) for member in gate.inputs]
-    if _is_series(gate):
-        width, above, below = _in_series(parts)[:3]
-    else:
-        height = sum(part.above + part.below + _ROW_GAP for part in parts) - _ROW_GAP
-        above = (parts[0].above + height - parts[-1].below) / 2
-        width, below = max(part.width for part in parts) + 2 * _RAIL + _VOTER * (gate.need > 1), height - above
-    if gate.name:
-        width = max(width, text_width(label(gate.name), SMALL_SIZE)) + 2 * _FRAME
-        above, below = above + _FRAME + _CAPTION, below + _FRAME
-    return _Shape(width, above, below, None, gate, parts)
+def _voter_width(votes: str) -> float:
+    return max(_VOTER, text_width(votes, SMALL_SIZE, True) + 12) if votes else 0
+
+
+def _in_parallel(parts: Sequence[_Shape], gate: Gate) -> _Shape:
+    votes = f"{gate.need:,}/{len(gate.inputs):,}" * (gate.need > 1)
+    height = sum(part.above + part.below + _ROW_GAP for part in parts) - _ROW_GAP
+    above = (parts[0].above + height - parts[-1].below) / 2
+    width = max(part.width for part in parts) + 2 * _RAIL + _voter_width(votes) + _VOTER_GAP * bool(votes)
+    return _Shape(width, above, height - above, parts=parts, is_parallel=True, votes=votes)
+
+
+def _framed(inner: _Shape, caption: str, is_stack: bool) -> _Shape:
+    edge = 2 * STACK_SHIFT * is_stack
+    width = max(inner.width, text_width(caption, SMALL_SIZE)) + 2 * _FRAME + edge
+    above, below = inner.above + _FRAME + _CAPTION, inner.below + _FRAME + edge
+    return _Shape(width, above, below, parts=[inner], caption=caption, is_stack=is_stack)
+
+
+def _bare(part: Part, uses: Counter[int]) -> _Shape:
+    """The part without a frame."""
+    gate = part.gate
+    if gate is None or not gate.inputs:
+        uses[part.members] += part.members.bit_count() == 1
+        card = part.card if gate is None else Card("never works" if gate.need else "always works", (), None)
+        return _Shape(card.width, card.height / 2, card.height / 2, card)
+    is_series = gate.need == len(gate.inputs)
+    parts = [_measured(like, "in series" if is_series else "in parallel", uses) for like in part.inputs]
+    return _in_series(parts) if is_series else _in_parallel(parts, gate)
+
+
+def _measured(like: Like, arrangement: str, uses: Counter[int]) -> _Shape:
+    part, shape = like.part, _bare(like.part, uses)
+    remarks = [f"{like.many:,} like this {arrangement}"] * (like.many > 1)
+    if part.gate:
+        remarks += part.card.lines
+    name = label(like.name) if part.gate or like.many > 1 else ""
+    caption = ": ".join(filter(None, [name, ", ".join(remarks)]))
+    return _framed(shape, caption, like.many > 1 or part.is_copied) if caption else shape
 
 
 def _draw_series(canvas: Canvas, parts: Sequence[_Shape], left: float, right: float, y: float) -> None:
@@ -81,45 +87,56 @@ def _draw_series(canvas: Canvas, parts: Sequence[_Shape], left: float, right: fl
     canvas.line([(left, y), (right, y)])
 
 
-def _draw_parallel(
-    canvas: Canvas, gate: Gate, parts: Sequence[_Shape], left: float, right: float, top: float, y: float
-) -> None:
-    rail, wires = right - _VOTER * (gate.need > 1), []
-    for part in parts:
+def _draw_parallel(canvas: Canvas, shape: _Shape, left: float, y: float) -> None:
+    right, top, voter, wires = left + shape.width, y - shape.above, float(_voter_width(shape.votes)), []
+    rail = right - voter - _VOTER_GAP * bool(voter)
+    for part in shape.parts:
         wires.append(top + part.above)
         _draw_series(canvas, [part], left, rail, wires[-1])
         top += part.above + part.below + _ROW_GAP
     for x in (left, rail):
         canvas.line([(x, wires[0]), (x, wires[-1])])
-    if gate.need > 1:
-        votes = f"{gate.need}/{len(parts)}"
+    if voter:
         canvas.line([(rail, y), (right, y)])
-        canvas.dot((rail + 27, y), 18, MUTED, hollow=True, hint=f"at least {gate.need} of {len(parts)} must work")
-        canvas.text((rail + 27, y), votes, min(SMALL_SIZE, 46 / len(votes)), bold=True)
+        hint, size = f"at least {shape.votes.replace('/', ' of ')} must work", {"width": voter, "height": _VOTER}
+        canvas.shape("rect", hint, x=right - voter, y=y - _VOTER / 2, rx=_VOTER / 2, fill=PAPER, stroke=MUTED, **size)
+        canvas.text((right - voter / 2, y), shape.votes, SMALL_SIZE, bold=True)
+
+
+def _draw_frame(canvas: Canvas, shape: _Shape, left: float, y: float) -> None:
+    edge, top = 2 * STACK_SHIFT * shape.is_stack, y - shape.above
+    width, height = shape.width - edge, shape.above + shape.below - edge
+    if shape.is_stack:
+        stack(canvas, (left, top), (width, height))
+    else:
+        canvas.shape("rect", x=left, y=top, width=width, height=height, rx=7, fill="none", stroke=RULE)
+    canvas.text((left + _FRAME, top + 12), shape.caption, SMALL_SIZE, INK if shape.is_stack else MUTED, "start")
+    _draw_series(canvas, shape.parts, left, left + width, y)
+    if edge:
+        canvas.line([(left + width, y), (left + shape.width, y)])
 
 
 def _draw(canvas: Canvas, shape: _Shape, left: float, y: float) -> None:
-    right, top, gate = left + shape.width, y - shape.above, shape.gate
     if shape.card:
-        shape.card.draw(canvas, ((left + right) / 2, y))
-        return
-    if gate and gate.name:
-        canvas.shape(
-            "rect", x=left, y=top, width=shape.width, height=shape.above + shape.below, rx=7, fill="none", stroke=RULE
-        )
-        canvas.text((left + _FRAME, top + 12), label(gate.name), SMALL_SIZE, MUTED, "start")
-        canvas.line([(left, y), (left + _FRAME, y)])
-        canvas.line([(right - _FRAME, y), (right, y)])
-        left, right, top = left + _FRAME, right - _FRAME, top + _FRAME + _CAPTION
-    if gate is None or _is_series(gate):
-        _draw_series(canvas, shape.parts, left, right, y)
+        shape.card.draw(canvas, (left + shape.width / 2, y))
+    elif shape.caption:
+        _draw_frame(canvas, shape, left, y)
+    elif shape.is_parallel:
+        _draw_parallel(canvas, shape, left, y)
     else:
-        _draw_parallel(canvas, gate, shape.parts, left, right, top, y)
+        _draw_series(canvas, shape.parts, left, left + shape.width, y)
+
+
+def _links_of(shape: _Shape) -> list[_Shape]:
+    """The shapes that stand in series in it, outside any frame."""
+    if shape.card or shape.caption or shape.is_parallel:
+        return [shape]
+    return [link for part in shape.parts for link in _links_of(part)]
 
 
 def _rows(whole: _Shape) -> list[_Shape]:
     """A long series, broken into rows of about equal length."""
-    parts = whole.parts if whole.gate and _is_series(whole.gate) else [whole]
+    parts = _links_of(whole)
     count = -(-whole.width // _ROW_WIDTH)
     middles = (
         end - part.width / 2 for part, end in zip(parts, itertools.accumulate(part.width + _GAP for part in parts))
@@ -128,14 +145,13 @@ def _rows(whole: _Shape) -> list[_Shape]:
     return [_in_series([part for _, part in row]) for _, row in rows]
 
 
-def block_diagram(title: str, gates: Sequence[Gate], cards: Sequence[Card]) -> str:
+def block_diagram(whole: Part) -> list[Canvas]:
     """The system works while a route of working blocks leads from the filled dot to the hollow one."""
     uses: Counter[int] = Counter()
-    rows = _rows(_measured(~(len(gates) - 1), gates, cards, uses))
-    note = "Blocks with one name are one subsystem." if max(uses.values()) > 1 else ""
-    width = max(text_width(note, SMALL_SIZE), *(row.width + 2 * _GAP for row in rows)) + 2 * _MARGIN
-    height = sum(row.above + row.below + 3 * _ROW_GAP for row in rows) + 16 * bool(note)
-    canvas, top, left, right = Canvas(title, width, height), 1.5 * _ROW_GAP, float(_MARGIN), width - _MARGIN
+    rows = _rows(_bare(whole, uses))
+    width = max(row.width + 2 * _GAP for row in rows) + 2 * _MARGIN
+    height = sum(row.above + row.below + 3 * _ROW_GAP for row in rows)
+    canvas, top, left, right = Canvas("", width, height), 1.5 * _ROW_GAP, float(_MARGIN), width - _MARGIN
     for row in rows:
         y, bottom = top + row.above, top + row.above + row.below + 1.5 * _ROW_GAP
         _draw_series(canvas, row.parts, left, right, y)
@@ -148,20 +164,4 @@ def block_diagram(title: str, gates: Sequence[Gate], cards: Sequence[Card]) -> s
         else:
             canvas.line([(right, y), (right, bottom)])
         top = bottom + 1.5 * _ROW_GAP
-    if note:
-        canvas.text((width / 2, height - 14), note, SMALL_SIZE, MUTED)
-    return canvas.svg()
-
-
-def card_sheet(title: str, cards: Sequence[Card]) -> str:
-    """The components alone, for a structure too large to draw."""
-    shown = cards[:MOST_CARDS]
-    across, down = max(card.width for card in shown) + _ROW_GAP, max(card.height for card in shown) + _ROW_GAP
-    columns = max(1, int(_ROW_WIDTH // across))
-    canvas = Canvas(title, _ROW_WIDTH + 2 * _MARGIN, down * -(-len(shown) // columns) + 2 * _MARGIN + _CAPTION)
-    note = f"The structure is too large to draw. These are {len(shown):,} of its {len(cards):,} components."
-    canvas.text((_MARGIN, _MARGIN - 4), note, SMALL_SIZE, MUTED, "start")
-    for place, card in enumerate(shown):
-        centre = _MARGIN + across * (place % columns + 0.5), _MARGIN + _CAPTION + down * (place // columns + 0.5)
-        card.draw(canvas, centre, across - _ROW_GAP)
-    return canvas.svg()
+    return [canvas, *[note_sheet("Blocks with one name are one subsystem.")] * (max(uses.values()) > 1)]

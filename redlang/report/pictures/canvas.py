@@ -1,7 +1,7 @@
 """A sheet to draw SVG on. Styles are attributes, so a picture looks the same in any page or viewer."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from xml.etree import ElementTree
 
 from ...model.diagnostics import printable
@@ -43,6 +43,7 @@ class Canvas:
     """Later shapes cover earlier ones."""
 
     def __init__(self, title: str, width: float, height: float) -> None:
+        self.width, self.height = width, height
         size = {
             "width": str(round(width)),
             "height": str(round(height)),
@@ -86,6 +87,26 @@ class Canvas:
         element = self.shape("text", x=at[0], y=y, font_size=size, fill=colour, text_anchor=anchor, font_weight=weight)
         element.text = _valid(text)
 
+    def paste(self, sheet: "Canvas", at: Point) -> None:
+        """Draw what another sheet holds, without its title and its paper, with its top left corner `at`."""
+        self.shape("g", transform=f"translate({at[0]:.1f} {at[1]:.1f})").extend(sheet._root[2:])
+
     def svg(self) -> str:
         """The picture."""
         return ElementTree.tostring(self._root, encoding="unicode")
+
+
+def note_sheet(text: str) -> Canvas:
+    """A line of explanation."""
+    sheet = Canvas(text, text_width(text, SMALL_SIZE) + 2 * SMALL_SIZE, 2 * SMALL_SIZE)
+    sheet.text((sheet.width / 2, SMALL_SIZE * 0.8), text, SMALL_SIZE, MUTED)
+    return sheet
+
+
+def stacked(title: str, sheets: Sequence[Canvas]) -> Canvas:
+    """The sheets one under another, centred."""
+    whole, top = Canvas(title, max(sheet.width for sheet in sheets), sum(sheet.height for sheet in sheets)), 0.0
+    for sheet in sheets:
+        whole.paste(sheet, ((whole.width - sheet.width) / 2, top))
+        top += sheet.height
+    return whole

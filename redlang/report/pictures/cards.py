@@ -1,15 +1,19 @@
 """A component as it is drawn: a card with its name and what fills it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...model import Component, Design, Filling, Model
-from ..numbers import counted
-from ..wording import fitted_with
-from .canvas import ACCENT, INK, MUTED, PAPER, SMALL_SIZE, TINT, Canvas, Point, label, text_width
+from ...model import Chance, Component, Design, Erlang, Filling, Model, ProofTested, Repaired
+from ..families import family_of, folded, members_text, names_text
+from ..numbers import counted, number, probability
+from ..wording import fitted_with, units_counted, units_noun
+from .canvas import ACCENT, INK, MUTED, PAPER, SMALL_SIZE, TINT, Canvas, Point, label, note_sheet, text_width
 
 _PADDING, _NAME_HEIGHT, _LINE_HEIGHT = 9, 19, 14
 _PIP, _MOST_PIPS = 10, 10
 _MOST_LINES = 5
+_SHEET_WIDTH, _SHEET_GAP, _MOST_ON_SHEET = 860, 12, 200
+STACK_SHIFT = 3
 
 
 class Card(NamedTuple):
@@ -57,15 +61,18 @@ def frame(canvas: Canvas, centre: Point, size: Point, units: int | None, hint: s
     canvas.shape("rect", hint, x=x, y=y, width=float(size[0]), height=float(size[1]), rx=5, **colours)
 
 
+def stack(canvas: Canvas, corner: Point, size: Point) -> None:
+    """The edges of two more boxes behind a box, which say that it stands for several."""
+    for shift in (2 * STACK_SHIFT, STACK_SHIFT, 0):
+        x, y = float(corner[0] + shift), float(corner[1] + shift)
+        canvas.shape("rect", x=x, y=y, width=float(size[0]), height=float(size[1]), rx=6, fill=PAPER, stroke=MUTED)
+
+
 def _range_text(component: Component) -> str:
     fewest, most = component.unit_range(component.options[0])
-    return (
-        counted(fewest, "unit")
-        if fewest == most
-        else f"{fewest}+ units"
-        if most is None
-        else f"{fewest} to {most} units"
-    )
+    if fewest == most:
+        return units_counted(component, fewest)
+    return f"{fewest}+ {units_noun(component)}" if most is None else f"{fewest} to {most} {units_noun(component)}"
 
 
 def _card(component: Component, filling: Filling | None) -> Card:
@@ -74,13 +81,59 @@ def _card(component: Component, filling: Filling | None) -> Card:
         return Card(component.name, (_range_text(component), *choice), None)
     lines = [line.replace(" x ", " × ", 1) for line in fitted_with(component, filling)]
     if filling.units and not component.has_options:
-        lines.insert(0, counted(filling.units, "unit"))
+        lines.insert(0, units_counted(component, filling.units))
     if len(lines) > _MOST_LINES:
         lines = [counted(filling.units, "unit"), "of many options"]
     spares = max(0, filling.units - component.need(filling)) * filling.cold
     return Card(component.name, tuple(map(label, lines)), filling.units, spares)
 
 
+def _event_card(component: Component, filling: Filling | None) -> Card:
+    """An event that is always one unit says nothing of units. Each says how likely it is, where that is one number."""
+    option = component.options[0]
+    is_single = len(component.options) == 1 and component.unit_range(option) == (1, 1) and not option.choice
+    card = Card(component.name, (), None) if is_single else _card(component, filling)
+    if len(component.options) > 1 or option.open_values or option.parts > 1:
+        return card
+    if isinstance(option.life, Chance):
+        chance = probability(float(1 - option.life.works), float(option.life.works), 3)
+        return card._replace(lines=(*card.lines, f"p = {chance}" + " each" * (not is_single)))
+    if isinstance(option.life, Repaired | ProofTested) or (isinstance(option.life, Erlang) and option.life.shape == 1):
+        return card._replace(lines=(*card.lines, f"λ = {number(option.life.rate, 3)} /h"))
+    return card
+
+
+def hit_remarks(model: Model) -> dict[str, tuple[str, ...]]:
+    """A line for each component or block that a cause hits, by name."""
+    causes: dict[str, list[str]] = {}
+    for cause in model.causes:
+        for name in cause.hits:
+            causes.setdefault(name, []).append(model.components[cause.place].name)
+    return {name: (label(f"hit by {names_text(own, 2)}"),) for name, own in causes.items()}
+
+
 def cards_of(model: Model, design: Design | None) -> list[Card]:
     """A card for each component."""
-    return [_card(component, design[place] if design else None) for place, component in enumerate(model.components)]
+    card_of, remarks = _event_card if model.is_fault_tree else _card, hit_remarks(model)
+    cards = (card_of(component, design[place] if design else None) for place, component in enumerate(model.components))
+    return [card._replace(lines=card.lines + remarks.get(card.name, ())) for card in cards]
+
+
+def cause_cards(model: Model, cards: Sequence[Card]) -> list[Card]:
+    """The card of each cause, saying what it hits."""
+    hits = ((cards[cause.place], label(f"hits {names_text(cause.hits, 2)}")) for cause in model.causes)
+    return [card._replace(lines=(*card.lines, line)) for card, line in hits]
+
+
+def card_sheet(heading: str, cards: Sequence[Card]) -> list[Canvas]:
+    """Cards in rows under a heading, with like members of a family as one."""
+    groups = list(folded(cards, lambda card: card._replace(name=family_of(card.name))))
+    shown = [group[0]._replace(name=members_text([card.name for card in group])) for group in groups[:_MOST_ON_SHEET]]
+    if more := sum(map(len, groups[_MOST_ON_SHEET:])):
+        shown.append(Card(f"and {more:,} more", (), None))
+    across, down = max(card.width for card in shown) + _SHEET_GAP, max(card.height for card in shown) + _SHEET_GAP
+    columns = min(len(shown), max(1, int(_SHEET_WIDTH // across)))
+    sheet = Canvas(heading, across * columns, down * -(-len(shown) // columns))
+    for place, card in enumerate(shown):
+        card.draw(sheet, (across * (place % columns + 0.5), down * (place // columns + 0.5)), across - _SHEET_GAP)
+    return [note_sheet(heading), sheet]

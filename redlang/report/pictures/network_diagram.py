@@ -10,13 +10,13 @@ from .cards import Card, frame
 from .network_layout import Curve, lay_out
 
 _MARGIN, _NODE_HEIGHT, _TAG_HEIGHT, _LINE_HEIGHT = 16, 24, 19, 13
-_ARROW = 10
+_ARROW, _JUNCTION = 10, 9
 
 
 def _tag_lines(card: Card) -> list[str]:
     """A link has no room for a card, so it says `name ×3`, and under that what a count does not."""
     if card.units is None:
-        return [label(card.name)]
+        return [label(card.name), *(line for line in card.lines if line.startswith("hit by"))]
     return [f"{label(card.name)} ×{card.units}", *(line for line in card.lines if not line.endswith(("unit", "units")))]
 
 
@@ -29,6 +29,8 @@ def _tag_size(card: Card | None) -> complex:
 def _node_size(name: str, card: Card | None) -> complex:
     if card:
         return complex(card.width + 8, card.height + 8)
+    if not name:
+        return _JUNCTION * (1 + 1j)
     return complex(max(_NODE_HEIGHT, text_width(label(name), SMALL_SIZE, True) + 10), _NODE_HEIGHT)
 
 
@@ -56,6 +58,9 @@ def _draw_link(canvas: Canvas, curve: Curve, card: Card | None, head_size: compl
 
 
 def _draw_node(canvas: Canvas, centre: complex, size: complex, name: str, card: Card | None, is_terminal: bool) -> None:
+    if not name and not card:
+        canvas.dot(_xy(centre), _JUNCTION / 2, MUTED)
+        return
     if is_terminal or not card:
         x, y = _xy(centre - size / 2)
         fill = INK if is_terminal else PAPER
@@ -68,7 +73,7 @@ def _draw_node(canvas: Canvas, centre: complex, size: complex, name: str, card: 
         canvas.text(_xy(centre), label(name), SMALL_SIZE, PAPER if is_terminal else INK, bold=is_terminal)
 
 
-def network_diagram(title: str, network: Network, cards: Sequence[Card]) -> str:
+def network_diagram(network: Network, cards: Sequence[Card]) -> Canvas:
     """Terminals are dark, and a link is thicker the more units it has."""
     on_nodes = [None if place is None else cards[place] for place in network.node_components]
     on_links = [None if link.component is None else cards[link.component] for link in network.links]
@@ -77,7 +82,7 @@ def network_diagram(title: str, network: Network, cards: Sequence[Card]) -> str:
     centres, halves = np.append(nodes, tags), np.array([*node_sizes, *tag_sizes]) / 2
     extent = np.concatenate([centres - halves, centres + halves, *(curve.at(np.linspace(0, 1, 9)) for curve in curves)])
     shift = complex(_MARGIN - extent.real.min(), _MARGIN - extent.imag.min())
-    canvas = Canvas(title, np.ptp(extent.real) + 2 * _MARGIN, np.ptp(extent.imag) + 2 * _MARGIN)
+    canvas = Canvas("", np.ptp(extent.real) + 2 * _MARGIN, np.ptp(extent.imag) + 2 * _MARGIN)
     for link, curve, card in zip(network.links, curves, on_links):
         _draw_link(
             canvas, Curve(*(point + shift for point in curve)), card, None if link.two_way else node_sizes[link.head]
@@ -90,4 +95,4 @@ def network_diagram(title: str, network: Network, cards: Sequence[Card]) -> str:
                 canvas.text((x, y), line, SMALL_SIZE, MUTED if place else INK, bold=not place)
     for place, (name, card) in enumerate(zip(network.nodes, on_nodes)):
         _draw_node(canvas, nodes[place] + shift, node_sizes[place], name, card, place in network.terminals)
-    return canvas.svg()
+    return canvas
