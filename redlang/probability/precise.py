@@ -3,17 +3,21 @@
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 
-from ..model import Chance, Component, Design, Filling, Model
+from ..model import Component, Design, Filling, Model
 from ..structure.build import diagram_of
-from .subsystems import filling_odds, mission_times
+from .repair import is_chain
+from .subsystems import filling_odds, fitted_options, mission_times
+from .units import has_shock, stated_chance
 
 _CONTEXT = Context(prec=60, Emin=-(10**17))
 
 
 def is_rational(component: Component, filling: Filling) -> bool:
     """Whether the subsystem's reliability is a fraction, and so is computed here to every digit."""
-    fitted = (option for option, count in zip(component.options, filling.counts) if count)
-    return all(isinstance(option.life, Chance) and not option.beta for option in fitted)
+    return all(
+        stated_chance(option) is not None and not has_shock(option) and not is_chain(option, filling.cold)
+        for option, _ in fitted_options(component, filling)
+    )
 
 
 def _decimal(value: Fraction) -> Decimal:
@@ -26,10 +30,12 @@ def _odds(component: Component, filling: Filling, mission: float | None) -> tupl
         return Decimal(works[0]), Decimal(fails[0])
     need = component.need(filling)
     too_few, enough = [Decimal(1)] + [Decimal(0)] * (need - 1), Decimal(0)
-    for option, count in zip(component.options, filling.counts):
+    for option, count in fitted_options(component, filling):
         if count:
-            assert isinstance(option.life, Chance)
-            up, down = _decimal(option.life.works), _decimal(1 - option.life.works)
+            up, down = (
+                _decimal(stated_chance(option) ** option.parts),
+                _decimal(1 - stated_chance(option) ** option.parts),
+            )
             for _ in range(count):
                 enough += too_few[-1] * up
                 too_few = [same * down + fewer * up for same, fewer in zip(too_few, [Decimal(0), *too_few])]

@@ -1,28 +1,26 @@
 """How likely a subsystem is to work and to fail. Each is computed on its own, never as one minus the other.
 
-Arrays have a leading axis of times, so one call serves a mission or a whole curve.
+Arrays have a leading axis of scenarios, so one call serves a mission, a whole curve or every draw of a param.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from functools import reduce
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..model import Chance, Component, Erlang, Filling, Life, ModelError, Option, Weibull
+from ..model import Chance, Component, Erlang, Filling, ModelError, Option, ProofTested, Repaired
 from ..runtime.arrays import Floats
-from . import weibull
+from .averaging import averaged
+from .repair import chain_of, chain_shock, first_passage, is_chain, least_unavailability, steady_state
+from .scenario_set import Scenarios
+from .standby import standby_odds
+from .units import SMALLEST, Odds, has_shock, shock_odds, stated_chance, unit_odds, value
+from .voting import binomial, like_survivors, odds_of, together, voting
 
-# What can fail never gets probability zero, however far it underflows.
-SMALLEST = 5e-324
-
-
-class Odds(NamedTuple):
-    """The probabilities of working and of failing."""
-
-    works: Floats
-    fails: Floats
+__all__ = ["SMALLEST", "Odds", "odds_of", "together", "voting"]
 
 
 def mission_times(mission: float | None) -> Floats:
@@ -30,150 +28,211 @@ def mission_times(mission: float | None) -> Floats:
     return np.array([mission or 0.0])
 
 
-def _hazards(life: Life, times: Floats) -> Floats:
-    assert not isinstance(life, Chance)
-    with np.errstate(over="ignore"):
-        return np.minimum(life.rate * times if isinstance(life, Erlang) else (times / life.scale) ** life.shape, 1e300)
+def _released(given: Any) -> Scenarios:
+    if isinstance(given, Scenarios):
+        return given
+    times = given if isinstance(given, np.ndarray) else mission_times(given)
+    return Scenarios(np.ones(len(times)), times)
 
 
-def unit_odds(life: Life, times: Floats) -> Odds:
-    """The odds of one unit."""
-    if isinstance(life, Chance):
-        above, beneath = life.works.as_integer_ratio()
-        return Odds(np.full(len(times), above / beneath), np.full(len(times), (beneath - above) / beneath))
-    hazards = _hazards(life, times)
-    if isinstance(life, Erlang) and life.shape > 1:
-        from scipy.special import gammainc, gammaincc
-
-        return Odds(gammaincc(life.shape, hazards), gammainc(life.shape, hazards))
-    return Odds(np.exp(-hazards), -np.expm1(-hazards))
+@contextmanager
+def blaming(component: Component) -> Iterator[None]:
+    """Gives the component's place to any `ModelError`."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError.of(replace(found, location=component.location) for found in error.diagnostics) from None
 
 
-def _raised(odds: Odds, exponent: Fraction) -> Odds:
-    """The odds of working with probability `works ** exponent`."""
-    if exponent == 0:
-        return Odds(np.ones_like(odds.works), np.zeros_like(odds.works))
-    with np.errstate(divide="ignore"):
-        log_works = float(exponent) * np.where(odds.fails < 0.5, np.log1p(-odds.fails), np.log(odds.works))
-    return Odds(np.exp(log_works), -np.expm1(log_works))
+def fitted_options(component: Component, filling: Filling) -> list[tuple[Option, int]]:
+    """The options that a filling holds, with any continuous choice made, and the count of each."""
+    return [(option.chosen(filling.chosen), count) for option, count in zip(component.options, filling.counts) if count]
 
 
-def survivors(option: Option, times: Floats, most: int) -> Floats:
-    """`[time, n, j]`: the chance that exactly `j` of `n` like active units work; at `j = need`, at least `j`."""
-    unit = unit_odds(option.life, times)
-    works, fails = _raised(unit, 1 - option.beta) if option.beta else unit
-    table = np.zeros((len(times), most + 1, option.need + 1))
-    table[:, 0, 0] = 1.0
-    if option.need == 1:
-        table[:, :, 0] = fails[:, None] ** np.arange(most + 1)
-        table[:, 1:, 1] = works[:, None] * table[:, :-1, 0].cumsum(axis=1)
-    else:
-        for count in range(most):
-            table[:, count + 1, :-1] = table[:, count, :-1] * fails[:, None]
-            table[:, count + 1, 1:] += table[:, count, :-1] * works[:, None]
-            table[:, count + 1, -1] += table[:, count, -1]
-    if option.beta:
-        spared, struck = _raised(unit, option.beta)
+def builds_from_survivors(component: Component) -> bool:
+    """Whether a mixed filling's odds follow from its options' `survivors`, taken `together`."""
+    return all(option.quorum is None and not is_chain(option, False) for option in component.options)
+
+
+def more_never_hurts(option: Option) -> bool:
+    """Whether one more unit can never make the subsystem worse. It can only by raising a quorum."""
+    return option.quorum is None
+
+
+def _active_survivors(option: Option, cases: Scenarios, most: int) -> Floats:
+    table = like_survivors(unit_odds(option, cases), option.need, most)
+    if has_shock(option):
+        spared, struck = shock_odds(option, cases)
         table[:, 1:] *= spared[:, None, None]
         table[:, 1:, 0] += struck[:, None]
     return table
 
 
-def together(one: Floats, other: Floats) -> Floats:
-    """The survivors, along the last axis, of two independent groups of units."""
-    need = one.shape[-1] - 1
-    both = np.zeros(np.broadcast_shapes(one.shape, other.shape))
-    at_least = other[..., ::-1].cumsum(axis=-1)
-    for count in range(need + 1):
-        both[..., count:need] += one[..., count : count + 1] * other[..., : need - count]
-        both[..., need] += one[..., count] * at_least[..., count]
-    return both
+def survivors(option: Option, scenarios: Scenarios, most: int) -> Floats:
+    """`[scenario, n, j]`: the chance that exactly `j` of `n` like active units work; at `j = need`, at least `j`."""
+    scenarios = _released(scenarios)
+    table = averaged(lambda cases: _active_survivors(option, cases, most), option, scenarios.cases)
+    return scenarios.at_each_level(table, np.arange(option.need + 1) == option.need)
 
 
-def odds_of(survivor_table: Floats) -> Odds:
-    """The odds that enough units work."""
-    return Odds(np.minimum(survivor_table[..., -1], 1.0), np.minimum(survivor_table[..., :-1].sum(axis=-1), 1.0))
+def own_working(option: Option, cold: bool, cases: Scenarios, count: int) -> tuple[Floats, Odds]:
+    """`[case, j]`: the chance that exactly `j` of `count` units work but for common causes; and the odds against those."""
+    if is_chain(option, cold):
+        chain = chain_of(option, cold, cases)
+        return steady_state(chain, count, option.need_of(count)), chain_shock(chain, cases)
+    return binomial(unit_odds(option, cases), count), shock_odds(option, cases)
 
 
-def _one_position(life: Life, times: Floats, spares: int, positions: int) -> Odds:
-    """`[time, s]`: the odds that one position gets by on `s` spares. Exponential positions pool into one."""
-    from scipy.special import gammainc, gammaincc
-
-    hazards = _hazards(life, times)
-    if isinstance(life, Erlang):
-        stages, events = life.shape * np.arange(1, spares + 2), positions * hazards[:, None]
-        return Odds(gammaincc(stages, events), gammainc(stages, events))
-    assert isinstance(life, Weibull)
-    fails = weibull.all_over(life.shape, hazards, spares + 1) if spares else np.empty((len(times), 1))
-    works = 1.0 - fails
-    works[:, 0], fails[:, 0] = unit_odds(life, times)
-    return Odds(np.maximum.accumulate(works, axis=1), fails)
-
-
-def _perfect_standby(option: Option, times: Floats, spares: int) -> Odds:
-    """`[time, s]`: the odds that `need` positions, each renewed when it fails, use at most `s` spares in all."""
-    pooled = isinstance(option.life, Erlang) and option.life.shape == 1
-    one = _one_position(option.life, times, spares, option.need if pooled else 1)
-    works, fails = one.works.copy(), one.fails.copy()
-    # The chance of exactly s renewals, as a difference of whichever side is small.
-    exactly = np.where(one.fails < 0.5, -np.diff(one.fails, prepend=1.0), np.diff(one.works, prepend=0.0)).clip(0.0)
-    for _ in range(0 if pooled else option.need - 1):
-        for time in range(len(times)):
-            works[time] = np.convolve(exactly[time], works[time])[: spares + 1]
-            fails[time] = np.convolve(exactly[time], fails[time])[: spares + 1] + one.fails[time]
+def _chain_odds(option: Option, cold: bool, cases: Scenarios, counts: range) -> Odds:
+    """`[case, n]`: the odds of repaired units that depend on each other, but for common causes."""
+    assert isinstance(option.life, Repaired)
+    chain = chain_of(option, cold, cases)
+    works, fails = np.zeros((len(cases.times), len(counts))), np.ones((len(cases.times), len(counts)))
+    for column, count in enumerate(counts):
+        need = option.need_of(count)
+        if count < need:
+            continue
+        if option.life.during_mission:
+            works[:, column], fails[:, column] = first_passage(chain, count, need, cases.times)
+        else:
+            shares = steady_state(chain, count, need)
+            works[:, column], fails[:, column] = shares[:, need:].sum(axis=1), shares[:, :need].sum(axis=1)
+        if more_never_hurts(option) and not fails[:, column].any():
+            works[:, column:], fails[:, column:] = 1.0, 0.0
+            break
     return Odds(works, fails)
 
 
-def ladder(component: Component, option: Option, cold: bool, times: Floats, most: int) -> Odds:
-    """`[time, n]`: the odds with 0 to `most` units of one option."""
-    if not cold or most <= option.need:
-        return odds_of(survivors(option, times, most))
-    try:
-        perfect = _perfect_standby(option, times, most - option.need)
-    except ModelError as error:
-        raise ModelError.of(replace(found, location=component.location) for found in error.diagnostics) from None
-    odds = Odds(np.zeros((len(times), most + 1)), np.ones((len(times), most + 1)))
-    for side, switched in zip(odds, perfect):
-        blended = float(option.switch) * switched + float(1 - option.switch) * switched[:, :1]
-        side[:, option.need :] = np.minimum(blended, 1.0)
+def _standby_ladder(option: Option, cases: Scenarios, counts: range) -> Odds:
+    """`[case, n]`: the odds of units that wait and are not repaired, with a perfect switch."""
+    units, needs = np.array(counts), np.array([option.need_of(count) for count in counts])
+    odds = Odds(np.zeros((len(cases.times), len(counts))), np.ones((len(cases.times), len(counts))))
+    for need in np.unique(needs[units >= needs]).tolist():
+        columns = (needs == need) & (units >= need)
+        spares = units[columns] - need
+        for side, by_spares in zip(odds, standby_odds(option, cases, need, int(spares.max()))):
+            side[:, columns] = by_spares[:, spares]
     return odds
 
 
-def limiting_unreliability(option: Option, cold: bool, mission: float | None) -> float:
-    """What the unreliability falls towards as units are added without end."""
-    times = mission_times(mission)
-    if cold:
-        return float(1 - option.switch) * float(odds_of(survivors(option, times, option.need)).fails[0, -1])
-    if isinstance(option.life, Chance) and option.life.works == 0:
-        return 1.0
-    return float(_raised(unit_odds(option.life, times), option.beta).fails[0])
+def _without_spares(option: Option, cases: Scenarios, counts: range) -> Odds:
+    """`[case, n]`: the odds of only the units that start in use, but for common causes."""
+    needs = np.array([option.need_of(count) for count in counts])
+    unit = unit_odds(option, cases)
+    with np.errstate(divide="ignore"):
+        log_works = np.outer(np.where(unit.fails < 0.5, np.log1p(-unit.fails), np.log(unit.works)), needs)
+    log_works[:, np.array(counts) < needs] = -np.inf
+    return Odds(np.exp(log_works), -np.expm1(log_works))
 
 
-def never_fails(option: Option, mission: float | None) -> bool:
+def _ladder(option: Option, cold: bool, cases: Scenarios, counts: range) -> Odds:
+    """`[case, n]`, where the cases fix all of the option's draws and ages."""
+    if is_chain(option, cold):
+        odds = _chain_odds(option, cold, cases, counts)
+    elif cold and counts[-1] > option.need:
+        odds = _standby_ladder(option, cases, counts)
+    elif option.quorum is None:
+        return odds_of(_active_survivors(option, cases, counts[-1])[:, counts.start :])
+    else:
+        unit = Odds(*(side[:, None] for side in unit_odds(option, cases)))
+        odds = voting(unit, np.array(counts), np.array([option.need_of(count) for count in counts]))
+    if cold and (option.switch != 1 or "switch" in option.open_values):
+        switch, alone = value(option, "switch", cases)[:, None], _without_spares(option, cases, counts)
+        stuck = 1.0 - switch if "switch" in option.open_values else float(1 - option.switch)
+        odds = Odds(*(switch * switched + stuck * unswitched for switched, unswitched in zip(odds, alone)))
+    if has_shock(option):
+        spared, struck = _shock(option, cold, cases)
+        odds = Odds(odds.works * spared[:, None], odds.fails * spared[:, None] + struck[:, None])
+    return Odds(np.minimum(odds.works, 1.0), np.minimum(odds.fails, 1.0))
+
+
+def _shock(option: Option, cold: bool, cases: Scenarios) -> Odds:
+    return chain_shock(chain_of(option, cold, cases), cases) if is_chain(option, cold) else shock_odds(option, cases)
+
+
+def _mean_ladder(component: Component, option: Option, cold: bool, cases: Scenarios, counts: range) -> Odds:
+    if component.name in cases.states:
+        works = np.outer(cases.states[component.name], [count >= option.need_of(count) for count in counts])
+        return Odds(1.0 * works, 1.0 - works)
+    if not (cold or option.open_values or isinstance(option.life, Repaired | ProofTested)):
+        return _ladder(option, cold, cases, counts)
+    with blaming(component):
+        both = averaged(lambda each: np.stack(_ladder(option, cold, each, counts), axis=1), option, cases)
+    return Odds(np.minimum(both[:, 0], 1.0), np.minimum(both[:, 1], 1.0))
+
+
+def at_each_level(odds: Odds, scenarios: Scenarios) -> Odds:
+    """The odds in each scenario, from those in each case."""
+    if scenarios.levels is None:
+        return odds
+    return Odds(scenarios.at_each_level(odds.works, 1.0), scenarios.at_each_level(odds.fails, 0.0))
+
+
+def ladder(component: Component, option: Option, cold: bool, scenarios: Scenarios, most: int) -> Odds:
+    """`[scenario, n]`: the odds with 0 to `most` units of one option. Raises `ModelError` past a limit."""
+    scenarios = _released(scenarios)
+    return at_each_level(_mean_ladder(component, option, cold, scenarios.cases, range(most + 1)), scenarios)
+
+
+def filling_odds(component: Component, filling: Filling, scenarios: Scenarios) -> Odds:
+    """`[scenario]`: the odds of a filled subsystem. Raises `ModelError` past a limit."""
+    scenarios = _released(scenarios)
+    fitted, units = fitted_options(component, filling), filling.units
+    if len(fitted) > 1 and component.name not in scenarios.states:
+        need = component.need(filling)
+        with blaming(component):
+            groups = [survivors(replace(option, need=need), scenarios, count)[:, count] for option, count in fitted]
+        return odds_of(reduce(together, groups))
+    option = fitted[0][0] if fitted else component.options[0]
+    works, fails = _mean_ladder(component, option, filling.cold, scenarios.cases, range(units, units + 1))
+    return at_each_level(Odds(works[:, 0], fails[:, 0]), scenarios)
+
+
+def _floor(option: Option, cold: bool, cases: Scenarios) -> Floats:
+    life, floor = option.life, np.zeros(len(cases.times))
+    if isinstance(life, Repaired) and life.crews is not None and not life.during_mission:
+        floor = least_unavailability(chain_of(option, cold, cases), option.need)
+    elif cold:
+        stuck = 1.0 - value(option, "switch", cases) if "switch" in option.open_values else float(1 - option.switch)
+        floor = stuck * _without_spares(option, cases, range(option.need, option.need + 1)).fails[:, 0]
+    elif stated_chance(option) == 0:
+        return floor + 1.0
+    if not has_shock(option):
+        return floor
+    spared, struck = _shock(option, cold, cases)
+    return floor * spared + struck
+
+
+def limiting_unreliability(option: Option, cold: bool, scenarios: Scenarios) -> Floats:
+    """`[scenario]`: what the unreliability falls towards as units are added without end; 0 with a quorum."""
+    if not isinstance(scenarios, Scenarios):
+        return float(limiting_unreliability(option, cold, _released(scenarios))[0])
+    if not more_never_hurts(option):
+        return np.zeros(len(scenarios))
+    return scenarios.at_each_level(averaged(lambda cases: _floor(option, cold, cases), option, scenarios.cases), 0.0)
+
+
+def never_fails(option: Option, scenarios: Scenarios) -> bool:
     """Whether a unit is certain to work."""
-    if isinstance(option.life, Chance):
-        return option.life.works == 1
-    return not mission or (isinstance(option.life, Erlang) and option.life.rate == 0)
+    life = option.life
+    if (chance := stated_chance(option)) is not None:
+        return chance == 1
+    if isinstance(life, Erlang | Repaired | ProofTested) and life.rate == 0 and "rate" not in option.open_values:
+        return True
+    if isinstance(life, ProofTested):
+        return life.coverage == 1 and life.mttr == 0 and "coverage" not in option.open_values
+    if isinstance(life, Repaired) and not life.during_mission:
+        return life.mttr == 0 and "mttr" not in option.open_values
+    return not isinstance(life, Chance) and not _released(scenarios).times.any()
 
 
-def can_fail(component: Component, filling: Filling, mission: float | None) -> bool:
+def can_fail(component: Component, filling: Filling, scenarios: Scenarios) -> bool:
     """Whether the subsystem's unreliability is above zero."""
-    fitted = zip(component.options, filling.counts)
-    return sum(count for option, count in fitted if never_fails(option, mission)) < component.need(filling)
+    certain = sum(count for option, count in fitted_options(component, filling) if never_fails(option, scenarios))
+    return certain < component.need(filling)
 
 
 def can_work(component: Component, filling: Filling) -> bool:
     """Whether the subsystem's reliability is above zero."""
-    fitted = zip(component.options, filling.counts)
-    return sum(count for option, count in fitted if option.life != Chance(Fraction(0))) >= component.need(filling)
-
-
-def filling_odds(component: Component, filling: Filling, times: Floats) -> Odds:
-    """The odds of a filled subsystem at each time."""
-    fitted = [(option, count) for option, count in zip(component.options, filling.counts) if count]
-    if len(fitted) > 1:
-        groups = [survivors(option, times, count)[:, count] for option, count in fitted]
-        return odds_of(reduce(together, groups))
-    option, count = fitted[0] if fitted else (component.options[0], 0)
-    works, fails = ladder(component, option, filling.cold, times, count)
-    return Odds(works[:, count], fails[:, count])
+    alive = sum(count for option, count in fitted_options(component, filling) if stated_chance(option) != 0)
+    return alive >= component.need(filling)

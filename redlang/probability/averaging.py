@@ -1,0 +1,168 @@
+"""Fits weighted cases to a function of uncertain values and of the time since proof tests."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from ..model import Distribution, ModelError, Option, ProofTested
+from ..runtime.arrays import Floats
+from .distributions import normal_density, panel_edges, value_at_score
+from .instants import Schedule
+from .quadrature import Rule, adaptive_rule, gauss_rules, relative_error
+from .scenario_set import Scenarios, weighted
+
+# A function of cases that gives `[case, ...]` non-negative numbers.
+Probe = Callable[[Scenarios], Floats]
+
+SEED = 0
+TOLERANCE = 1e-10
+_LOOSER_TOLERANCES = (TOLERANCE, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4)
+_SIZES = (2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 50, 64)
+_SIZES_IN_TIME = (2, 3, 4, 5, 6, 8, 11, 16, 24, 36, 54, 80, 120, 180, 270, 400)
+_SETTINGS = 5
+_PROBED_CASES = 48
+_MOST_OWN_CASES = 300_000
+_BATCH_CELLS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Unknowns:
+    """What is averaged over: some draws, and the instant within a schedule of tests."""
+
+    draws: Mapping[str, Distribution]
+    schedule: Schedule | None = None
+
+    def __len__(self) -> int:
+        return len(self.draws) + (self.schedule is not None)
+
+    @property
+    def dimensions(self) -> int:
+        """How many independent uniform numbers fix a case."""
+        return len(self.draws) + (self.schedule.dimensions if self.schedule else 0)
+
+    def at(self, uniforms: Floats) -> Scenarios:
+        """Equally likely cases, from `[dimension, case]` numbers between 0 and 1."""
+        draws, count = {}, uniforms.shape[1]
+        if self.draws:
+            from scipy.special import ndtri
+
+            draws = {name: value_at_score(each, ndtri(row)) for (name, each), row in zip(self.draws.items(), uniforms)}
+        ages = self.schedule.ages_at(uniforms[len(draws) :]) if self.schedule else {}
+        return weighted(np.full(count, 1 / count), draws=draws, ages=ages)
+
+
+def schedule_of(options: Iterable[Option]) -> Schedule | None:
+    """The proof tests of those options that have any."""
+    tested = [option.life for option in options if isinstance(option.life, ProofTested)]
+    return Schedule(tested) if tested else None
+
+
+def quasi_random(dimensions: int, count: int, batches: int = 1) -> Floats:
+    """`[dimension, case]`: seeded uniform numbers, in independent batches of a scrambled Sobol sequence."""
+    from scipy.stats import qmc
+
+    generator = np.random.default_rng(SEED)
+    spread_evenly = min(dimensions, qmc.Sobol.MAXDIM)
+    points = np.vstack([qmc.Sobol(spread_evenly, seed=generator).random(count // batches) for _ in range(batches)])
+    return np.vstack([points.T, generator.random((dimensions - spread_evenly, count))]).clip(1e-12, 1 - 1e-12)
+
+
+def _rules_for_draw(name: str, distribution: Distribution, probe: Probe, shorten: bool) -> list[Scenarios]:
+    """Rules for one draw with their errors: a fine one, and to `shorten` it, Gauss rules in the value and its score."""
+
+    def integrand(scores: Floats) -> Floats:
+        cases = weighted(np.ones(len(scores)), draws={name: value_at_score(distribution, scores)})
+        return np.column_stack([probe(cases), np.ones(len(scores))]) * normal_density(scores)[:, None]
+
+    (scores, widths), values = adaptive_rule(integrand, panel_edges(distribution), TOLERANCE)
+    reference = widths @ values
+    counts = (widths[:, None] * values > 1e-17 * reference).any(axis=1)
+    scores, weights = scores[counts], (widths * normal_density(scores))[counts]
+    rules = [Rule(value_at_score(distribution, scores), weights / weights.sum())]
+    if shorten:
+        low, high = rules[0].nodes.min(), rules[0].nodes.max()
+        scale = max(abs(low), abs(high)) or 1.0
+        for nodes, shares in gauss_rules(Rule(rules[0].nodes / scale, weights), _SIZES):
+            rules.append(Rule((nodes * scale).clip(low, high), shares))
+        for nodes, shares in gauss_rules(Rule(scores, weights), _SIZES):
+            rules.append(Rule(value_at_score(distribution, nodes), shares))
+    fine, *short = (weighted(rule.weights, draws={name: rule.nodes}) for rule in rules)
+    errors = (relative_error(each.shares @ probe(each), reference[:-1]) for each in short)
+    return [fine, *(replace(each, error=error) for each, error in zip(short, errors))]
+
+
+def _rules_in_time(schedule: Schedule, probe: Probe, most: int) -> list[Scenarios]:
+    """Ever finer rules over time. Each one's error is how far it is from the next."""
+    rules: list[Scenarios] = []
+    previous = None
+    for size in _SIZES_IN_TIME:
+        rule = schedule.rule(size, 4 * most)
+        if rule is None:
+            break
+        mean = rule.shares @ probe(rule)
+        if previous is not None:
+            rules.append(replace(previous[0], error=relative_error(previous[1], mean)))
+            if rules[-1].error <= TOLERANCE:
+                break
+        previous = rule, mean
+    return rules
+
+
+def fitted(unknowns: Unknowns, known: Scenarios, probe: Probe, handy: int, most: int) -> Scenarios | None:
+    """A product of rules that averages `probe` over the unknowns, in each of the `known` cases.
+
+    Accuracy is given up, to 1e-8 to get by with `handy` cases and to 1e-4 to get by with `most`. None if that fails.
+    """
+    if len(known.shares) > _PROBED_CASES:
+        known = known.take(np.linspace(0, len(known.shares) - 1, _PROBED_CASES).astype(np.int64))
+    if len(unknowns) > 1:
+        # Each rule is tried with the other unknowns at a few settings that cover most of their ranges.
+        ranks = np.tile(np.linspace(0.01, 0.99, _SETTINGS), (unknowns.dimensions, 1))
+        known = known.crossed(unknowns.at(np.random.default_rng(SEED).permuted(ranks, axis=1)))
+
+    def in_known_cases(rule: Scenarios) -> Floats:
+        values = probe(known.crossed(rule)).reshape(len(known.shares), len(rule), -1)
+        return values.swapaxes(0, 1).reshape(len(rule), -1)
+
+    shorten = len(unknowns) > 1 or handy < most
+    choices = [_rules_for_draw(name, each, in_known_cases, shorten) for name, each in unknowns.draws.items()]
+    choices += [_rules_in_time(unknowns.schedule, in_known_cases, most)] if unknowns.schedule else []
+    for tolerance in _LOOSER_TOLERANCES:
+        good = [[rule for rule in rules if rule.error <= tolerance] for rules in choices]
+        if all(good):
+            shortest = [min(rules, key=len) for rules in good]
+            if math.prod(map(len, shortest)) <= (min(handy, most) if tolerance < 1e-8 else most):
+                product = reduce(Scenarios.crossed, shortest)
+                return replace(product, error=max(product.error, TOLERANCE))
+    return None
+
+
+def averaged(table: Probe, option: Option, cases: Scenarios) -> Floats:
+    """`table(cases)`, averaged over whichever of the option's draws and ages the cases leave open.
+
+    Raises `ModelError` if that cannot be done accurately.
+    """
+    tested = isinstance(option.life, ProofTested)
+    if not tested and not option.open_values:
+        return table(cases)
+    own_draws = {name: cases.distributions[name] for name in option.draws if name not in cases.draws}
+    unknowns = Unknowns(own_draws, None if cases.ages else schedule_of([option]))
+    if not unknowns:
+        return table(cases)
+    count = len(cases.shares)
+    varies = len(own_draws) < len(option.draws) or (tested and cases.ages) or np.ptp(cases.times)
+    if count > 1 and not varies:
+        return np.repeat(averaged(table, option, cases.take(slice(1))), count, axis=0)
+    rule = fitted(unknowns, cases, table, _MOST_OWN_CASES, _MOST_OWN_CASES)
+    if rule is None or rule.error > 1e-7:
+        message = "the mean over a unit's uncertain values and proof tests cannot be computed accurately"
+        raise ModelError(message, hint="narrow the distributions, state some values as certain, or test more often")
+    means, batch = [], 1
+    while (done := sum(map(len, means))) < count:
+        values = table(cases.take(slice(done, done + batch)).crossed(rule))
+        means.append(np.einsum("r,cr...->c...", rule.shares, values.reshape(-1, len(rule), *values.shape[1:])))
+        batch = max(1, _BATCH_CELLS // (len(rule) * values[0].size))
+    return np.concatenate(means)

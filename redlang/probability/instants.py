@@ -1,0 +1,130 @@
+"""The average over time of a system whose units are proof-tested at several intervals.
+
+What matters at an instant is each interval's *age*: the time since its last test. Let `cell` be the greatest common
+divisor of one interval and the common period of the others. By the Chinese remainder theorem, that interval's age is
+the age of `cell` plus a whole number of cells, and that number is uniform and independent of all the other ages. So the
+intervals are peeled off one by one, and each adds a short Gauss rule, however long the common period is.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import reduce
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import ProofTested, caps
+from ..runtime.arrays import Floats
+from .quadrature import uniform_rule
+from .scenario_set import Scenarios, weighted
+
+# A stretch this much shorter than every interval is as good as an instant.
+_INSTANT = 1e-12
+_NEARLY_CONSTANT = 1e-6
+
+
+def common_divisor(one: Fraction, other: Fraction) -> Fraction:
+    """The largest number that both are whole multiples of."""
+    return Fraction(math.gcd(one.numerator, other.numerator), math.lcm(one.denominator, other.denominator))
+
+
+def common_period(intervals: Iterable[Fraction]) -> Fraction:
+    """The time after which all the tests fall together again."""
+    return reduce(lambda one, other: one * other / common_divisor(one, other), intervals)
+
+
+class _Peeled(NamedTuple):
+    interval: Fraction
+    cell: Fraction
+    jumps: list[Fraction]
+
+
+class Schedule:
+    """The proof tests of some units. Availability jumps at each test, and when the repairs after it end."""
+
+    def __init__(self, lives: Iterable[ProofTested]) -> None:
+        jumps: dict[Fraction, set[Fraction]] = {}
+        for life in lives:
+            jumps.setdefault(life.interval, {Fraction(0)}).add(life.mttr if life.mttr < life.interval else Fraction(0))
+        self.intervals = sorted(jumps)
+        self._peeled: list[_Peeled] = []
+        while len(jumps) > 1 and (found := self._separable(jumps)):
+            interval, cell = found
+            self._peeled.insert(0, _Peeled(interval, cell, sorted(jumps.pop(interval))))
+            within = [jump % cell for jump in self._peeled[0].jumps if cell > _INSTANT * self.intervals[0]]
+            jumps.setdefault(cell, {Fraction(0)}).update(within)
+        self._core, self._period = jumps, common_period(jumps)
+
+    @staticmethod
+    def _separable(intervals: Mapping[Fraction, object]) -> tuple[Fraction, Fraction] | None:
+        """The longest interval that does not divide the period of the others, and its cell."""
+        for interval in sorted(intervals, reverse=True):
+            cell = common_divisor(interval, common_period(other for other in intervals if other != interval))
+            if cell != interval:
+                return interval, cell
+        return None
+
+    @property
+    def dimensions(self) -> int:
+        """How many independent uniform numbers fix all the ages."""
+        return 1 + len(self._peeled)
+
+    def _nodes(self, size: int, hours: Fraction) -> int:
+        """How many nodes a stretch gets. Little changes over a short one."""
+        share = float(min(1, hours / self.intervals[0]))
+        return 1 if share < _NEARLY_CONSTANT else max(2, math.ceil(size * share**0.25))
+
+    def _core_rule(self, size: int) -> tuple[Floats, dict[Fraction, Floats]]:
+        edges = {self._period}
+        for interval, jumps in self._core.items():
+            edges |= {test * interval + jump for test in range(self._period // interval) for jump in jumps}
+        pieces = [
+            (start, end - start, uniform_rule(self._nodes(size, end - start))) for start, end in pairwise(sorted(edges))
+        ]
+        ages = {
+            interval: np.concatenate(
+                [float(start % interval) + float(width) * rule.nodes for start, width, rule in pieces]
+            )
+            for interval in self._core
+        }
+        return np.concatenate([float(width / self._period) * rule.weights for _, width, rule in pieces]), ages
+
+    def _cells_rule(self, size: int, peeled: _Peeled, age: Fraction) -> tuple[Floats, Floats]:
+        """The hours in whole cells that are added to a cell's `age`, and their weights."""
+        interval, cell, jumps = peeled
+        firsts = sorted({math.ceil((jump - age) / cell) for jump in jumps} | {interval // cell})
+        hours, weights = [], []
+        for first, end in pairwise(firsts):
+            width = (end - first) * cell
+            rule = uniform_rule(self._nodes(size, width), float(min(end - first, 10**18)))
+            hours.append(float((first - Fraction(1, 2)) * cell) + float(width) * rule.nodes)
+            weights.append(float(width / interval) * rule.weights)
+        return np.concatenate(hours), np.concatenate(weights)
+
+    def rule(self, size: int, most: int) -> Scenarios | None:
+        """Weighted ages, with up to `size` nodes between jumps; None if there would be more than `most`."""
+        if self._period / min(self._core) > min(most, caps.SCENARIOS):
+            return None
+        shares, ages = self._core_rule(size)
+        for peeled in self._peeled:
+            # Between these ages of the cell, the same numbers of cells lie before each jump.
+            turns = sorted({jump % peeled.cell for jump in peeled.jumps})
+            stretch = np.searchsorted([float(turn) for turn in turns], ages[peeled.cell], "right") - 1
+            rules = [self._cells_rule(size, peeled, turn) for turn in turns]
+            counts = np.array([len(weights) for _, weights in rules])[stretch]
+            if counts.sum() > most:
+                return None
+            hours, weights = (np.concatenate([rules[index][side] for index in stretch.tolist()]) for side in range(2))
+            ages = {interval: np.repeat(each, counts) for interval, each in ages.items()}
+            shares, ages[peeled.interval] = np.repeat(shares, counts) * weights, ages[peeled.cell] + hours
+        return weighted(shares, ages={each: ages[each] for each in self.intervals}) if len(shares) <= most else None
+
+    def ages_at(self, uniforms: Floats) -> dict[Fraction, Floats]:
+        """The ages at random instants, from `[dimension, case]` uniform numbers."""
+        ages = {interval: uniforms[0] * float(self._period) % float(interval) for interval in self._core}
+        for (interval, cell, _), uniform in zip(self._peeled, uniforms[1:]):
+            cells = float(min(interval / cell, 10**18))
+            ages[interval] = ages[cell] + np.floor(uniform * cells) / cells * float(interval)
+        return {interval: ages[interval] for interval in self.intervals}
