@@ -26,16 +26,18 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Location:
-    """A stretch of one line; lines and columns count from 1."""
+    """A stretch of one line, or a cell of a workbook's `sheet`; lines and columns count from 1."""
 
     file: str
     line: int = 1
     column: int = 1
     length: int = 1
     source: str = field(default="", repr=False)
+    sheet: str = ""
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}:{self.column}"
+        cell = f" (sheet '{self.sheet}', row {self.line}, column {_letters(self.column)})" if self.sheet else ""
+        return f"{self.file}:{self.line}:{self.column}{cell}"
 
     def excerpt(self) -> list[str]:
         """The source line and a marker under the stretch."""
@@ -46,6 +48,11 @@ class Location:
         start = self.column - 1 - skipped
         indent, width = _cells(shown[:start]), max(1, _cells(shown[start : start + self.length]))
         return [f" {self.line} | {printable(shown)}", f" {' ' * len(str(self.line))} | {' ' * indent}{'^' * width}"]
+
+
+def _letters(column: int) -> str:
+    """A column as spreadsheets name it: A to Z, then AA."""
+    return _letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column > 0 else ""
 
 
 def _cells(text: str) -> int:
@@ -77,7 +84,7 @@ class Diagnostic:
             "column": place and place.column,
             "message": self.message,
             "hint": self.hint or None,
-        }
+        } | ({"sheet": place.sheet} if place and place.sheet else {})
 
 
 class ModelError(ValueError):

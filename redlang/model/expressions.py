@@ -65,6 +65,14 @@ def value_at(expression: Expression, count: int, chosen: Fraction | None = None)
     return value_of(expression, lambda variable: units if chosen is None or variable != CHOICE else chosen)
 
 
+def substituted(expression: Expression, variable: Variable, replacement: Expression) -> Expression:
+    """The expression with something else in place of a variable. Nothing is worked out, so nothing can fail."""
+    if isinstance(expression, Operation):
+        operands = (substituted(operand, variable, replacement) for operand in expression.operands)
+        return Operation(expression.operator, tuple(operands))
+    return replacement if expression == variable else expression
+
+
 def variables(expression: Expression) -> Iterator[Variable]:
     """Every use of a variable, in order."""
     if isinstance(expression, Variable):
