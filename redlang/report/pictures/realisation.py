@@ -48,7 +48,7 @@ def _grown(tree: Ends, link: int) -> Iterator[Ends]:
 
 
 def _tree(chains: Sequence[frozenset[int]]) -> Ends | None:
-    """A tree in which each chain is one, by backtracking. Shrinking links keeps chains, so each stage must have them."""
+    """A tree in which each chain is one, by backtracking. Shrinking a link keeps chains, so every stage has them."""
     # Links that share a cycle follow one another, so that a wrong turn shows soon.
     links: list[int] = []
     while left := [chain for chain in chains if not chain <= set(links)]:
@@ -87,14 +87,14 @@ def _steps(path: frozenset[int], ends: Ends, node: int) -> Iterator[tuple[int, i
 
 
 def network_with(paths: frozenset[frozenset[int]]) -> Network | None:
-    """A network that has exactly these minimal paths, if a short search finds one. Links are one-way only if need be."""
+    """A network with exactly these minimal paths, if a short search finds one. Links are one-way only if need be."""
     chains = _chains(paths)
     if not all(chains.values()) or (tree := _tree(list(chains.values()))) is None:
         return None
     ends = tree | {link: (min(loose := _loose_ends(chain, tree)), max(loose)) for link, chain in chains.items()}
-    start, end = ends.pop(_RETURN)
-    if not any(start in ends[min(path)] for path in paths if min(ends) in path):
-        start, end = end, start
+    # Either end will do as the start. The one whose links are declared first reads best.
+    terminals = ends.pop(_RETURN)
+    start, end = sorted(terminals, key=lambda node: min(link for link in ends if node in ends[link]))
     taken = {step for path in paths for step in _steps(path, ends, start)}
     links = []
     for component, (tail, head) in sorted(ends.items()):
