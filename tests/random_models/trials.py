@@ -1,0 +1,97 @@
+"""Runs redlang on a case, by its public interface alone, and lets the judge hear what it says."""
+
+import random
+import re
+import tempfile
+import traceback
+from pathlib import Path
+
+import redlang
+
+from .judging import Judge, described
+from .writing import files_of
+
+SECONDS = 10
+HEURISTICS = ("search", "ea", "greedy", "kohda-inoue", "shi", "sa")
+# The share of seeds that take each route, besides `auto`. The slow ones get few.
+_SHARES = {
+    "exact": 0.3,
+    "enumerate": 0.15,
+    "eval": 0.1,
+    "frontier": 0.06,
+    "pyomo": 0.02,
+    "search": 0.02,
+    "verify": 0.01,
+}
+_WITHOUT_COMPILING = {"evaluator": "diagram"}
+
+
+def written(case, folder):
+    """The path of the model, once its files are in the folder."""
+    for name, text in files_of(case).items():
+        Path(folder, name).write_text(text, encoding="utf-8")
+    return Path(folder, "model.red")
+
+
+def loaded(case):
+    files = files_of(case)
+    if len(files) == 1:
+        return redlang.loads(files["model.red"])
+    with tempfile.TemporaryDirectory() as folder:
+        return redlang.load(written(case, folder))
+
+
+def routes_of(seed):
+    rng = random.Random(f"routes {seed}")
+    return ["auto", *(route for route, share in _SHARES.items() if rng.random() < share)]
+
+
+def _solved(judge, model, solver):
+    options = _WITHOUT_COMPILING if solver in ("enumerate", "ea", "greedy", "kohda-inoue", "sa") else {}
+    result = redlang.solve(model, solver, time_limit=SECONDS, workers=1, options=options).to_dict()
+    yield from judge.claims(result)
+    if result["status"] in ("feasible", "unknown") and solver not in HEURISTICS:
+        yield "unproven", f"{result['status']}, {result['stopped_by']}: {' '.join(result['notes'])}"
+
+
+def _verified(judge, model):
+    result = redlang.solve(model, time_limit=SECONDS, workers=1, verify=True)
+    yield from judge.claims(result.to_dict())
+    yield from (("verification fails", failure) for failure in result.verification.failures)
+
+
+def _evaluated(judge, model):
+    rng, case = random.Random(judge.case.seed), judge.case
+    design = {name: rng.choice(place.fits(6, 4)) for name, place in case.places.items()}
+    yield from judge.figures(redlang.evaluate(model, described(case, design)).to_dict())
+
+
+def _traced(judge, model):
+    curve = redlang.frontier(model, "cost", time_limit=SECONDS, workers=1).to_dict()
+    yield from judge.frontier(curve)
+    if not curve["complete"]:
+        yield "unproven", f"an incomplete frontier, {curve['stopped_by']}"
+
+
+def findings(case, routes):
+    """`(route, kind, detail)` for each fault, each refusal, and each proof that did not come."""
+    judge, model = Judge(case), None
+    for route in ["load", *routes]:
+        try:
+            if route == "load":
+                model = loaded(case)
+            elif model:
+                check = {"eval": _evaluated, "frontier": _traced, "verify": _verified}.get(route)
+                found = check(judge, model) if check else _solved(judge, model, route)
+                yield from ((route, *finding) for finding in found)
+        except redlang.ModelError as error:
+            yield route, "refused", error.diagnostics[0].message
+        except Exception:
+            yield route, "crash", "\n".join(traceback.format_exc().splitlines()[-7:])
+
+
+def gist(kind, detail):
+    """What findings of one sort have in common."""
+    if kind not in ("refused", "unproven", "crash"):
+        return kind
+    return f"{kind}: " + re.sub(r"'[a-z]\[?\d[^']*'|\d[\d.,e+-]*", "_", detail.splitlines()[-1])[:150]
