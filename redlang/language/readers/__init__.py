@@ -2,17 +2,22 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...model import ModelError
 from .. import syntax
 from ..findings import Findings
-from ..source import read_file
-from .catalogue import read_catalogue
+from ..source import Source
+
+if TYPE_CHECKING:
+    from .tables import Tables
 
 
 class Reader:
-    """Reads the files that one model names. `files` holds the text of each, by its path as written."""
+    """Reads the files that one model names, from `folder`, or from the `tables` given for their paths.
+
+    `files` gains the text of each, by its path as written, and `findings` gains warnings. Every method raises
+    `ModelError` for a file that cannot be read as a whole. A format's code is imported only when it is needed.
+    """
 
     def __init__(
         self, folder: Path, tables: Mapping[str, Any] | None, findings: Findings, has_mission: bool = False
@@ -20,22 +25,30 @@ class Reader:
         self.folder, self.tables, self.findings, self.has_mission = folder, tables or {}, findings, has_mission
         self.files: dict[str, str] = {}
 
+    def _tables(self) -> "Tables":
+        from .tables import Tables
+
+        return Tables(self.folder, self.tables, self.files, self.findings, self.has_mission)
+
     def components(self, table: syntax.Catalogue, goal_words: Collection[str]) -> list[syntax.Statement]:
-        """The components in a table."""
-        source = read_file(self.folder / table.path.replace("\\", "/"), table.at)
-        self.files[table.path] = source.text
-        return [*read_catalogue(source, goal_words, self.findings)]
+        """The components in a table. Headings match the `goal_words` whatever their case and spacing."""
+        return [*self._tables().components(table, goal_words)]
 
     def links(
         self, table: syntax.LinkTable, goal_words: Collection[str]
     ) -> tuple[list[syntax.Statement], list[syntax.Link]]:
-        """The links in a table or a graph, and the components that carry them."""
-        raise ModelError("links cannot be read from a file yet", table.at)
+        """The components that carry the links in a table or a graph, and the links."""
+        components, links = self._tables().links(table, goal_words)
+        return [*components], links
 
     def demand(self, table: syntax.DemandTable) -> syntax.Demand:
         """The levels of demand in a table."""
-        raise ModelError("a demand cannot be read from a file yet", table.at)
+        return self._tables().demand(table)
 
     def imports(self, imports: list[syntax.Import], declared: list[syntax.Statement]) -> list[syntax.Statement]:
         """What Open-PSA files add to the `declared` statements."""
-        raise ModelError("Open-PSA cannot be read yet", imports[0].at)
+        from .openpsa import read_imports
+        from .openpsa.documents import Documents
+
+        given = {path: text for path, text in self.tables.items() if isinstance(text, Source)}
+        return read_imports(imports, declared, Documents(self.folder, given, self.files, self.findings), self.findings)

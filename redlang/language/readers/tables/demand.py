@@ -1,0 +1,120 @@
+"""Reads the levels of a demand from a table: one column of levels, and perhaps one that weighs them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from ....model import Location, ModelError, arithmetic
+from ... import syntax
+from ...findings import Findings
+from .cells import CellReader, check_one_measure, is_filled, is_quantity
+from .mapping import Entry, check_all_found, place_of, places_of
+from .sheet import Cell, Grid, Header, Row, Sheet, check_width, find_sheet, is_comment
+from .totals import is_called_total
+
+_LEVEL = re.compile(r"(?i)load|demand|level|power|flow|last|(?<![a-z])[kmg]w(?![a-z])")
+_WEIGHT = re.compile(r"(?i)weight|share|probab|fraction|percent|duration|frequency|count|hours|days|of time|^%$")
+_CLOCK = re.compile(r"(?i)(?:hour|hr|h|day|week|month|year|time|date|period|step|index|t|no|nr|id|#)(?![a-z])")
+_FIELDS = ("level", "weight")
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_quantity(cell) or bool(re.fullmatch(r"[0-9][0-9.,' ]*\w{1,4}", cell.text) and " " in cell.text)
+
+
+def _header(grid: Grid, entries: Mapping[str, Entry]) -> Header | None:
+    """The row above the first with a number, or none if the numbers start at the top."""
+    rows = [(start, row) for start, row in enumerate(grid.head) if not is_comment(row)]
+    if entries:
+        named = (pair for pair in rows if all(places_of(entry.heading.text, pair[1]) for entry in entries.values()))
+        return next((Header((True, len(row) > 1), row, start) for start, row in named), None)
+    # Titles and notes may hold numbers too, so the data starts where the rows take the shape of the last one.
+    shapes = [[_is_value(cell) for cell in row] for _, row in rows]
+    last = next((shape for shape in reversed(shapes) if any(shape)), None)
+    if last is None:
+        return None
+    first = next(n for n, shape in enumerate(shapes) if any(value and its for value, its in zip(shape, last)))
+    start, row = rows[max(0, first - 1)]
+    is_named = any(_LEVEL.search(cell.text) for cell in row)
+    if first and (is_named or len(row) >= min(len(rows[first][1]), 2)):
+        return Header((is_named, grid.delimiter != ",", len(row) > 1), row, start)
+    start, row = rows[first]
+    return Header((False, grid.delimiter != ",", False), [Cell("", cell.at) for cell in row], start, 0)
+
+
+def _counts_up(rows: Sequence[Row], place: int) -> bool:
+    texts = [row[place].text for row in rows]
+    return len(texts) > 2 and texts in ([str(n + first) for n in range(len(texts))] for first in (0, 1))
+
+
+def _places(sheet: Sheet, entries: Mapping[str, Entry], findings: Findings) -> tuple[int, int | None]:
+    header, given = sheet.header, {field: place_of(entry, sheet.header) for field, entry in entries.items()}
+    if "level" in given:
+        return given["level"], given.get("weight")
+    numeric = [
+        p for p in range(len(header)) if p not in given.values() and any(_is_value(r[p]) for r in sheet.rows[:50])
+    ]
+    clocks = [p for p in numeric if _CLOCK.match(header[p].text) and not _LEVEL.search(header[p].text)]
+    clocks += [p for p in numeric[:-1] if _counts_up(sheet.rows, p) and not _LEVEL.search(header[p].text)]
+    rest = [place for place in numeric if place not in clocks] or numeric
+    weights = [p for p in rest if _WEIGHT.search(header[p].text) and not _LEVEL.search(header[p].text)]
+    levels = [place for place in rest if place not in weights] or weights
+    if len(levels) == 2 and not weights and not given and not any(header[place].text for place in levels):
+        findings.warn("the second column is read as the weights of the first", header[levels[1]].at, "add headings")
+        return levels[0], levels[1]
+    if len(levels) != 1 or len(weights) > 1:
+        named = [header[place].text for place in levels if _LEVEL.search(header[place].text)] or ["Load"]
+        hint = f'name it in braces after the path, and any that weighs it: {{ level = "{named[0]}", weight = "..." }}'
+        raise ModelError("it is not clear which column holds the levels of demand", header[0].at, hint)
+    return levels[0], given.get("weight", next((place for place in weights if place != levels[0]), None))
+
+
+def _number(cell: Cell, reader: CellReader, what: str) -> Fraction:
+    if not is_filled(cell):
+        raise ModelError(f"this row has no {what}", cell.at)
+    value, unit = reader.read(cell, takes_measure=True)
+    if not isinstance(value, syntax.Numeral) or value.text.startswith("-") or (what == "level" and unit.is_stated):
+        raise ModelError(f"a {what} must be a plain number, zero or more, not '{cell.text}'", cell.at)
+    try:
+        return arithmetic.from_text(value.text) * unit.size / (100 if unit.percent else 1)
+    except arithmetic.UndefinedError as error:
+        raise ModelError(str(error), cell.at) from None
+
+
+def _node(value: Fraction, at: Location) -> syntax.Node:
+    whole, parts = syntax.Numeral(at, str(value.numerator)), syntax.Numeral(at, str(value.denominator))
+    return whole if value.denominator == 1 else syntax.Apply(at, "mul", [whole, syntax.Apply(at, "inv", [parts])])
+
+
+def find_levels(grids: Sequence[Grid], entries: Mapping[str, Entry], at: Location) -> Sheet:
+    """The table of levels. Raises `ModelError` if there is none, or the braces name anything but its two columns."""
+    for field, entry in entries.items():
+        if field not in _FIELDS or entry.unit.is_stated:
+            raise ModelError("a demand's table takes only sheet, level and weight, without units", entry.heading.at)
+    sheet = find_sheet(grids, lambda grid: _header(grid, entries))
+    if sheet is None:
+        check_all_found(entries, grids)
+        raise ModelError("the table has no column of numbers", at)
+    return sheet
+
+
+def read_demand(sheet: Sheet, entries: Mapping[str, Entry], at: Location, findings: Findings) -> syntax.Demand:
+    """The distinct levels, each with its share. Raises `ModelError` for a row without a level, or doubtful columns."""
+    sheet = sheet._replace(rows=[row for row in sheet.rows if not is_called_total(row, ())])
+    level, weight = _places(sheet, entries, findings)
+    cells = [row[place] for row in sheet.rows for place in (level, weight) if place is not None]
+    check_one_measure((row[level] for row in sheet.rows), sheet.header[level])
+    reader = CellReader(cells, sheet.delimiter)
+    weights: dict[Fraction, Fraction] = defaultdict(Fraction)
+    places: dict[Fraction, Location] = {}
+    for row in sheet.rows:
+        check_width(sheet, row)
+        value = _number(row[level], reader, "level")
+        weights[value] += 1 if weight is None else _number(row[weight], reader, "weight")
+        places.setdefault(value, row[level].at)
+    total = Fraction(sum(weights.values()))
+    if not total:
+        raise ModelError("no level has any weight", sheet.header[0].at)
+    shares = [(value, share / total, places[value]) for value, share in weights.items() if share]
+    return syntax.Demand(at, [(_node(value, place), _node(share, place)) for value, share, place in shares])

@@ -1,0 +1,133 @@
+"""Knows the headings that people give the built-in fields, and splits a heading into its name and its unit."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from .units import NO_UNIT, Unit, unit_of
+
+LIVES: tuple[str, ...] = (
+    "reliability",
+    "unreliability",
+    "availability",
+    "unavailability",
+    "failure_rate",
+    "mtbf",
+    "lifetime",
+    "probability",
+)
+FIELDS = (
+    *LIVES,
+    "mttf",
+    "mttr",
+    "repair_rate",
+    "need",
+    "strategy",
+    "switch",
+    "beta",
+    "parts",
+    "units",
+    "dormancy",
+    "crews",
+)
+FIELDS += ("test_interval", "coverage", "beta_detected", "capacity")
+_TIME_POWERS = {"failure_rate": -1, "repair_rate": -1, "mtbf": 1, "mttr": 1, "test_interval": 1}
+_ALIASES = {
+    "mtbf": ("mtbf", "mttf", "mean time between failures", "mean time between failure", "mean time to failure"),
+    "mttr": ("mttr", "mean time to repair", "mean time to restore", "mean repair time", "repair time"),
+    "failure_rate": ("failure rate", "fail rate", "hazard rate", "lambda", "λ"),
+    "repair_rate": ("repair rate",),
+    "unreliability": ("unreliability", "failure probability", "probability of failure"),
+    "unavailability": ("unavailability", "forced outage rate"),
+    "reliability": ("reliability",),
+    "availability": ("availability",),
+    "test_interval": ("test interval",),
+}
+_UNITS_AS_HEADINGS = {"fitrate": "FIT", "afr": "/y", "annualfailurerate": "/y", "annualizedfailurerate": "/y"}
+_UNITS_AS_HEADINGS |= {"annualisedfailurerate": "/y", "fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}
+_SPELT = {
+    field: re.compile("|".join(r"[\s_.-]*".join(alias.replace(" ", "")) for alias in aliases), re.IGNORECASE)
+    for field, aliases in _ALIASES.items()
+}
+_BY_LETTERS = {field.replace("_", ""): field for field in FIELDS}
+_NOTED = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|(%))?", re.DOTALL)
+_LONGEST = 300
+
+
+class Heading(NamedTuple):
+    """The built-in `field` that a heading names, and the `note` after it that should be its unit.
+
+    It `is_literal` if it spells the field as the language does, with any note in brackets.
+    """
+
+    field: str
+    note: str
+    is_literal: bool
+    implied: Unit = NO_UNIT
+
+
+def name_and_note(heading: str) -> tuple[str, str]:
+    """`Cost` and `EUR`, for `Cost (EUR)`."""
+    parts = _NOTED.fullmatch(heading) if len(heading) <= _LONGEST else None
+    return (parts[1], parts[2] or parts[3] or "") if parts else (heading, "")
+
+
+def letters_of(heading: str) -> str:
+    """A heading's name, without its note, case, spacing and punctuation."""
+    return re.sub(r"[\s_.:*-]+", "", name_and_note(heading)[0]).casefold()
+
+
+def time_power_of(field: str) -> int:
+    """1 for a field that is a time, -1 for a rate, and 0 for any other."""
+    return _TIME_POWERS.get(field, 0)
+
+
+def unit_for(field: str, note: str) -> Unit | None:
+    """The unit in `note`, if it is one that `field` can have."""
+    unit = unit_of(note)
+    if time_power_of(field) > 0 and note.startswith("/") and unit:
+        unit = unit_of(note[1:])  # "MTBF / h" is the SI's way to say "in hours".
+    if field == "lifetime":
+        return unit
+    return unit if unit and unit.time_power in (0, time_power_of(field)) else None
+
+
+@lru_cache(maxsize=5000)
+def heading_of(text: str) -> Heading | None:
+    """The built-in field that a heading names, if it does."""
+    if len(text) > _LONGEST:
+        return None
+    name, note = name_and_note(text)
+    literal = _BY_LETTERS.get(re.sub(r"[\s_-]+", "", name).casefold())
+    if literal and literal != "mttf":
+        spelt_again = _SPELT[literal].sub("", note) if literal in _SPELT else note
+        return Heading(literal, spelt_again if unit_of(spelt_again) else note, True)
+    if implied := _UNITS_AS_HEADINGS.get(letters_of(text)):
+        return Heading("failure_rate", note, False, unit_of(implied) or NO_UNIT)
+    for field, spelt in _SPELT.items():
+        if match := spelt.match(text):
+            rest = spelt.sub(" ", text[match.end() :]).strip(" _.,:*-\n")
+            if unit_for(field, rest) or not text[match.end() : match.end() + 1].isalpha():
+                return Heading(field, rest, False)
+    unit = unit_of(text)
+    if unit and unit.time_power < 0 and text.casefold().startswith("failure"):
+        return Heading("failure_rate", text, False)
+    return None
+
+
+def note_in(heading: str, field: str) -> str:
+    """What stands for the unit in a heading of the user's own, which the model maps to `field`."""
+    known = heading_of(heading)
+    if known and known.field == field:
+        return known.note
+    if note := name_and_note(heading)[1]:
+        return note
+    for word in re.finditer(r"(?<![^\W_])[^\s_]|/", heading[:_LONGEST]):
+        rest = heading[word.start() :]
+        unit = unit_of(rest)
+        is_letter = len(rest) == 1 and rest not in "h%"  # As in "Supplier A".
+        if (unit and unit.is_stated and not is_letter) or (
+            time_power_of(field) and re.match(r"(?i)/|per[\s_]|in\s", rest)
+        ):
+            return rest
+    return ""

@@ -1,0 +1,52 @@
+"""Tells a row of totals from a part that is only named like one, such as a total station."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from ....model import ModelError
+from .cells import CellReader, is_filled
+from .columns import Column
+from .sheet import Cell, Row
+
+_TOTAL = re.compile(r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt)\b.{0,40}|.{1,40} (?:sub)?totals?:?")
+_ROUNDING = 0.02
+
+
+def is_called_total(row: Row, names: Sequence[int]) -> bool:
+    """Whether a row says that it is a total, where its name belongs or, without a name, anywhere."""
+    named = [row[place] for place in names if is_filled(row[place])]
+    return any(_TOTAL.fullmatch(cell.text) for cell in named or row)
+
+
+def _number(cell: Cell, column: Column, reader: CellReader) -> float | None:
+    try:
+        return reader.read(cell).in_unit(column.unit).number if is_filled(cell) else None
+    except ModelError:
+        return None
+
+
+def _additive(field: str, value: float) -> Iterator[float]:
+    """The forms of a life's value that people add up over parts in series."""
+    yield value
+    if field == "mtbf" and value:
+        yield 1 / value
+    elif field != "failure_rate" and 0 < value < 1:
+        yield -math.log(value if field in ("reliability", "availability") else 1 - value)
+
+
+def adds_up(row: Row, spans: Sequence[Sequence[Row]], life: Column, reader: CellReader) -> bool:
+    """Whether the row's `life` is no number, or that of the rows in one of `spans`, weighted by any column or none."""
+    total = _number(row[life.place], life, reader)
+    if total is None:
+        return True
+    for span in spans:
+        valued = [(other, value) for other in span if (value := _number(other[life.place], life, reader))]
+        forms = [list(_additive(life.field, value)) for _, value in valued]
+        for place in (None, *range(len(row))):
+            weights = [1 if place is None else _number(other[place], Column(place, ""), reader) for other, _ in valued]
+            for stated, terms in zip(_additive(life.field, total), zip(*forms)):
+                found = sum((weight or 0) * term for weight, term in zip(weights, terms))
+                if math.isclose(found, stated, rel_tol=_ROUNDING):
+                    return True
+    return False
