@@ -7,7 +7,7 @@
 
 from pathlib import Path
 
-from .api import compare, draw, evaluate, frontier, load, loads, solve
+from .api import compare, draw, evaluate, frontier, load, loads, solve, sweep
 from .model import Model, ModelError
 from .version import __version__
 
@@ -15,4 +15,16 @@ from .version import __version__
 if (_beside := Path(__file__).parents[1]).joinpath("grammar", "red.lark").exists():
     __path__.append(str(_beside))
 
-__all__ = ["Model", "ModelError", "__version__", "compare", "draw", "evaluate", "frontier", "load", "loads", "solve"]
+__all__ = [
+    "Model",
+    "ModelError",
+    "__version__",
+    "compare",
+    "draw",
+    "evaluate",
+    "frontier",
+    "load",
+    "loads",
+    "solve",
+    "sweep",
+]

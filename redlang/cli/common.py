@@ -96,7 +96,7 @@ def emit_json(data: object) -> None:
     emit(json.dumps(data, indent=2, allow_nan=False), is_document=True)
 
 
-def emit_report(title: str, blocks: Iterable["Block | str"]) -> None:
+def emit_report(title: str, blocks: Iterable["Block"]) -> None:
     """Print a report."""
     from ..report.terminal import render
 

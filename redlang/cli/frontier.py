@@ -43,7 +43,6 @@ def command(
     from ..report.live import showing
     from ..report.spreadsheets import frontier_csv
     from ..report.surveys import frontier_blocks
-    from ..report.text_plot import frontier_plot
     from ..solving.request import Request
 
     with showing(activity="points") as progress:
@@ -51,8 +50,7 @@ def command(
     if as_json:
         common.emit_json(frontier.to_dict())
     elif common.STANDARD_STREAM not in (csv, report):
-        table, facts = frontier_blocks(frontier)
-        common.emit_report(model.title, [table, frontier_plot(frontier) if frontier.points else "", facts])
+        common.emit_report(model.title, frontier_blocks(frontier))
     common.write_output(csv, lambda: frontier_csv(frontier))
     common.write_report(report, frontier)
     return common.exit_code(frontier.stopped_by, bool(frontier.points))

@@ -63,7 +63,7 @@ def command(
         described = (result if trace else replace(result, trace=None)).to_dict()
         common.emit_json(described | (design.margins.to_dict() if design else {}))
     elif report != common.STANDARD_STREAM:
-        common.emit_report(model.title, [trace_table(result) if trace else "", *result_blocks(design or result)])
+        common.emit_report(model.title, [trace_table(result) if trace else [], *result_blocks(design or result)])
     common.write_report(report, design or result)
     has_failed = result.verification and result.verification.failures
     return common.exit_code(result.stopped_by, design is not None and not has_failed)

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..solving.scoring import UNDERFLOW
-from .numbers import number
+from .numbers import UNDERFLOW, number
 
 _MOST_TICKS = 7
 
@@ -27,6 +26,15 @@ class Axis(NamedTuple):
     def labels(self) -> list[tuple[float, str]]:
         """Each tick's share and text."""
         return [(self.share(tick), number(tick)) for tick in self.ticks]
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The values at both ends."""
+        return (10.0**self.low, 10.0**self.high) if self.is_log else (self.low, self.high)
+
+    def title(self, name: str) -> str:
+        """The name, and whether the scale is logarithmic."""
+        return name + " (log scale)" * self.is_log
 
 
 def _round_steps(low: float, high: float, least_step: float = 0.0) -> list[float]:

@@ -1,32 +1,65 @@
 """The report on one design: what it is, what it achieves, and what is proven."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from ..analysis.evaluation import Evaluation, examined
 from ..solving.result import Result, Verification
 from .blocks import Block, Fact, Table, Tone, table
+from .families import family_of, folded, members_text
 from .numbers import counted, duration, lower_bound, number, percent, probability
-from .wording import fitted_with, measure_names, odds_text, stop_text, units_text
+from .wording import MOST_COUNTS, fitted_with, measure_names, odds_text, stop_text, units_text
 
 _MOST_RESOURCE_COLUMNS = 5
+_MOST_TALLIED = 8
+
+
+def _contents(design: Evaluation) -> list[str]:
+    model = design.model
+    return [
+        ", ".join(
+            [
+                *["copies of a block"] * bool(component.assembly and filling.units),
+                *fitted_with(component, filling),
+                *(
+                    f"in each {family_of(model.components[at].name)}"
+                    for at in [model.holders.get(place)]
+                    if at is not None
+                ),
+            ]
+        )
+        for place, (component, filling) in enumerate(zip(model.components, design.fillings))
+    ]
 
 
 def design_table(design: Evaluation, title: str = "Design") -> Table:
-    """A row for each component."""
-    model = design.model
+    """A row for each component, or for a family's members that are filled alike. Resources add up to the totals."""
+    model, contents, copies = design.model, _contents(design), design.model.copies(design.fillings)
+    parts, fillings, (works, fails) = model.components, design.fillings, design.subsystems
     resources = list(dict.fromkeys([*model.limited_resources, *model.resources]))[:_MOST_RESOURCE_COLUMNS]
-    rows = (
-        [
-            component.name,
-            str(filling.units),
-            ", ".join(fitted_with(component, filling)),
-            probability(fails, works, 4),
-            *(number(component.use(name, filling), 6) for name in resources),
+
+    def row(group: list[int]) -> list[str]:
+        first, worst = group[0], max(group, key=lambda place: fails[place])
+        uses = (sum(copies[place] * parts[place].use(name, fillings[place]) for place in group) for name in resources)
+        return [
+            members_text([parts[place].name for place in group]),
+            f"{len(group):,}" * (len(group) > 1),
+            str(fillings[first].units),
+            contents[first],
+            "up to " * any(fails[place] < fails[worst] for place in group) + probability(fails[worst], works[worst], 4),
+            *("" if parts[first].assembly else number(use, 6) for use in uses),
         ]
-        for component, filling, works, fails in zip(model.components, design.fillings, *design.subsystems)
+
+    groups = list(folded(range(len(parts)), lambda at: (family_of(parts[at].name), fillings[at].units, contents[at])))
+    note = "Units are those of one member or copy, and resources those of all together."
+    return table(
+        title,
+        ["Component", "Members", "Units", "Fitted", measure_names(model)[1], *resources],
+        "lrrlr" + "r" * len(resources),
+        map(row, groups),
+        note * (len(groups) < len(parts) or bool(model.holders)),
+        of_components=True,
     )
-    headings = ["Component", "Units", "Fitted", measure_names(model)[1], *resources]
-    return table(title, headings, "lrlr" + "r" * len(resources), rows)
 
 
 def _limit_rows(design: Evaluation) -> Iterator[list[str]]:
@@ -63,11 +96,20 @@ def status_fact(result: Result) -> Fact:
     return Fact("Status", *texts[result.status])
 
 
+def _units_fact(units: Sequence[int]) -> Fact:
+    if len(units) <= MOST_COUNTS:
+        return Fact("Units", units_text(units))
+    tally = sorted(Counter(units).most_common(_MOST_TALLIED))
+    others = len(units) - sum(count for _, count in tally)
+    listed = [f"{count:,} with {own}" for own, count in tally] + [f"{others:,} others"] * (others > 0)
+    return Fact("Units", f"{sum(units):,} in {len(units):,} components: {', '.join(listed)}")
+
+
 def _headline(result: Result) -> list[Fact]:
     facts = []
     if result.score:
         odds = odds_text(result.reliability, result.unreliability, 12)
-        facts += [Fact("Units", units_text(result.units)), *map(Fact, measure_names(result.model), odds)]
+        facts += [_units_fact(result.units or ()), *map(Fact, measure_names(result.model), odds)]
         totals = [f"{name} {number(total)}" for name, total in result.score.resources.items()]
         facts += [Fact("Totals", ", ".join(totals))] * bool(totals)
     return [*facts, status_fact(result)]
@@ -111,7 +153,9 @@ def result_blocks(result: Result) -> list[Block]:
     """The design, the headline, the limits, and how the result was found and checked."""
     closing = [*_effort(result), *(Fact("Note", note, "caution") for note in result.notes)]
     if design := examined(result):
-        limits = table("Limits", ["Constraint", "Value", "Limit", "Slack", ""], "lrrrl", _limit_rows(design))
+        limits = table(
+            "Limits", ["Constraint", "Value", "Limit", "Slack", ""], "lrrrl", _limit_rows(design), of_components=True
+        )
         blocks: list[Block] = [design_table(design), _headline(result), limits, [_next_unit(design), *closing]]
     else:
         blocks = [[*_headline(result), *closing]]

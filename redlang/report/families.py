@@ -32,6 +32,10 @@ def folded(
             yield alike.pop(own)
 
 
+def _indices(name: str) -> list[int]:
+    return [int(index) for index in re.findall(r"\d{1,18}", name)]
+
+
 def _runs(indices: Sequence[int]) -> list[str]:
     stretches = itertools.groupby(enumerate(sorted(indices)), lambda entry: entry[1] - entry[0])
     runs = ([index for _, index in stretch] for _, stretch in stretches)
@@ -46,7 +50,7 @@ def members_text(names: Sequence[str]) -> str:
     is_one_family = len(indices) == len(names) and len(set(map(family_of, names))) == 1
     if is_one_family and len(runs := _runs(list(map(int, indices)))) <= _MOST_RUNS:
         return _INDEX.sub("", names[0]) + ", ".join(runs)
-    return f"{names[0]} and {len(names) - 1:,} more"
+    return f"{min(names, key=_indices)} and {len(names) - 1:,} more"
 
 
 def names_text(names: Iterable[str], most: int = 20) -> str:
@@ -54,9 +58,3 @@ def names_text(names: Iterable[str], most: int = 20) -> str:
     groups = list(folded(names, family_of))
     more = sum(map(len, groups[most:]))
     return ", ".join(map(members_text, groups[:most])) + f" and {more:,} more" * (more > 0)
-
-
-def folded_rows(rows: Iterable[Sequence[str]]) -> Iterator[list[str]]:
-    """Rows that begin with a name, those of one family with equal cells as one. A count follows the name of such."""
-    for group in folded(rows, lambda row: (family_of(row[0]), *row[1:])):
-        yield [members_text([row[0] for row in group]), f"{len(group):,}" * (len(group) > 1), *group[0][1:]]

@@ -3,6 +3,7 @@
 from ..model import Model
 from ..model.diagnostics import printable
 from ..structure.products import Term
+from .families import family_of
 
 _LATEX = {ord(sign): f"\\{sign}" for sign in "#$%&_{}"} | {
     ord(sign): f"\\text{name}{{}}"
@@ -12,7 +13,11 @@ _LATEX = {ord(sign): f"\\{sign}" for sign in "#$%&_{}"} | {
 
 def written_name(name: str) -> str:
     """A name as a model would write it."""
-    return printable(name if name.isidentifier() else '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"')
+    return printable(
+        name
+        if family_of(name).removesuffix("[*]").isidentifier()
+        else '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    )
 
 
 def _factors(term: Term) -> list[tuple[int, str]]:

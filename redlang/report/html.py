@@ -11,20 +11,22 @@ from ..analysis.comparison import Comparison
 from ..analysis.evaluation import examined
 from ..analysis.frontier import Frontier
 from ..analysis.study import Study
+from ..analysis.sweep import Sweep
 from ..model import Model
 from ..model.diagnostics import printable
 from ..solving.result import Result
 from ..structure.products import disjoint_products
 from ..version import __version__
-from .blocks import Block, Fact, Table
+from .blocks import Block, Fact, Plot, Table
 from .designs import design_table, result_blocks
 from .formulas import formula_text
 from .inventory import model_facts
 from .pictures import charts, system_picture
 from .reproduce import command_for
 from .surveys import STUDY_TITLE, comparison_blocks, frontier_blocks, study_blocks
+from .sweeps import sweep_blocks
 from .traces import decisive_search, trace_table
-from .weak_points import weak_point_blocks
+from .weak_points import life_plot, weak_point_blocks
 from .wording import measure_names
 
 _SMALL_FORMULA_FACTORS = 200
@@ -54,7 +56,7 @@ def _design_sections(result: Result, is_brief: bool) -> Iterator[Section]:
         return
     yield Section("", [blocks[0], *blocks[2:]])
     if not is_brief or result.solver is None:
-        curve = [charts.life_chart(design.life, model.mission)] if design.life else []
+        curve = [life_plot(design.life, model.mission)] if design.life else []
         yield Section("Weak points", [*weak_point_blocks(design), *curve])
     moves, caption = decisive_search(result)
     if len(moves) > 1 and not is_brief:
@@ -76,11 +78,13 @@ def _sections(subject: object, is_brief: bool) -> Iterator[Section]:
     elif isinstance(subject, Result):
         yield from _design_sections(subject, is_brief)
     elif isinstance(subject, Frontier):
-        table, facts = frontier_blocks(subject)
-        yield Section("", [facts, charts.frontier_chart(subject) if subject.points else "", table])
+        yield Section("", [*reversed(frontier_blocks(subject))])
         yield from _best_section(
             "The most reliable point", subject.points[-1] if subject.points and not is_brief else None
         )
+    elif isinstance(subject, Sweep):
+        table, plot, changes, kept, facts = sweep_blocks(subject)
+        yield Section("", [facts, plot, table, changes, kept])
     elif isinstance(subject, Comparison):
         yield Section("", [*comparison_blocks(subject)])
         yield from _best_section("The best design", None if is_brief else subject.best)
@@ -98,11 +102,8 @@ def _model_section(model: Model) -> Section:
 
 
 def _kind(part: object) -> str:
-    if isinstance(part, Table):
-        return "table" if part.rows else ""
-    return (
-        "" if not part else "picture" if isinstance(part, str) else "listing" if isinstance(part, Listing) else "facts"
-    )
+    kinds = {Table: "table", Plot: "plot", Listing: "listing", str: "picture", list: "facts"}
+    return kinds[type(part)] if (part.rows if isinstance(part, Table) else part) else ""
 
 
 def _shown(value: object) -> object:
@@ -117,7 +118,7 @@ def _templates() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["kind"] = _kind
+    environment.filters.update(kind=_kind, drawn=charts.plot_picture)
     return environment
 
 
@@ -127,7 +128,7 @@ def _rendered(template: str, subject: Any, sections: Iterable[Section]) -> str:
 
 
 def page(subject: Any) -> str:
-    """The whole report on a result, a frontier, a comparison or a study."""
+    """The whole report on a result, a frontier, a sweep, a comparison or a study."""
     sections = list(_sections(subject, is_brief=False))
     if not isinstance(subject, Study):
         sections.append(_model_section(subject.model))

@@ -1,30 +1,61 @@
 """The report on what a model holds."""
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
 from ..analysis.size import Size
-from ..model import Blocks, Cuts, Model, Paths
+from ..model import Cuts, Model, Network, Paths
 from .blocks import Fact
+from .families import family_of, names_text
 from .numbers import counted, number
+
+_MOST_LISTED = 20
 
 
 def _structure_text(model: Model) -> str:
-    structure = model.structure
+    structure = model.structure_as_written or model.structure
     if isinstance(structure, Paths | Cuts):
         return counted(len(structure.sets), "path" if isinstance(structure, Paths) else "cut")
-    if isinstance(structure, Blocks):
-        return counted(len(structure.gates), "block")
-    return f"a network of {counted(len(structure.nodes), 'node')} and {counted(len(structure.links), 'link')}"
+    if isinstance(structure, Network):
+        return f"a network of {counted(len(structure.nodes), 'node')} and {counted(len(structure.links), 'link')}"
+    copied = [part.assembly.structure for part in model.components if part.assembly]
+    count = sum(len(blocks.gates) for blocks in (structure, *copied))
+    text = f"a fault tree of {counted(count, 'gate')}" if model.is_fault_tree else counted(count, "block")
+    return text + f", {len(copied):,} of them with copies" * bool(copied)
+
+
+def _optional_facts(model: Model) -> Iterator[Fact]:
+    if families := {
+        name: count for name, count in Counter(map(family_of, model.places)).items() if name.endswith("*]")
+    }:
+        yield Fact("Families", _listed([f"{name} ({count:,})" for name, count in families.items()], ", "))
+    if model.causes:
+        yield Fact("Common causes", names_text(model.components[cause.place].name for cause in model.causes))
+    if model.mission is not None:
+        yield Fact("Mission", f"{number(model.mission)} h")
+    if demand := model.demand:
+        low, high = number(demand.levels[0]), number(demand.levels[-1])
+        yield Fact("Demand", low if low == high else f"{counted(len(demand.levels), 'level')} from {low} to {high}")
+    if model.draws:
+        yield Fact("Uncertain", names_text(model.draws))
+    if model.has_choices:
+        chosen = (part.name for part in model.components if any(option.choice for option in part.options))
+        yield Fact("Values chosen", f"for {names_text(chosen)}")
+
+
+def _listed(names: Sequence[str], separator: str) -> str:
+    more = len(names) - _MOST_LISTED
+    return separator.join([*names[:_MOST_LISTED], *[f"and {more:,} more"] * (more > 0)])
 
 
 def model_facts(model: Model) -> list[Fact]:
     """What the model asks."""
+    parts = counted(len(model.components) - len(model.copied_blocks), "event" if model.is_fault_tree else "component")
     return [
-        Fact("Structure", f"{counted(len(model.components), 'component')} in {_structure_text(model)}"),
+        Fact("Structure", f"{parts} in {_structure_text(model)}"),
         Fact("Objective", f"minimize {model.minimize}" if model.minimize else f"maximize {model.measure}"),
-        Fact(
-            "Constraints",
-            "; ".join(limit.name for limit in model.limits[:20]) + "; ..." * (len(model.limits) > 20) or "none",
-        ),
-        *([] if model.mission is None else [Fact("Mission", f"{number(model.mission)} h")]),
+        Fact("Constraints", _listed([limit.name for limit in model.limits], "; ") or "none"),
+        *_optional_facts(model),
     ]
 
 

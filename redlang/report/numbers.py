@@ -4,8 +4,8 @@ import math
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
-from ..solving.scoring import UNDERFLOW
-
+# Below this, doubles lose digits.
+UNDERFLOW = 1e-300
 _MOST_NINES = 12
 _DIGITS_PAST_NINES = 4
 

@@ -1,33 +1,50 @@
 """The command that repeats a run."""
 
 import shlex
+from collections.abc import Iterator
 
 from ..analysis.comparison import Comparison
 from ..analysis.frontier import Frontier
 from ..analysis.study import Study
-from ..model import Design, Model
+from ..analysis.sweep import Sweep
+from ..model import Component, Design, Filling, Model
 from ..model.arithmetic import plain
 from ..solving import registry
 from ..solving.request import Request
 from ..solving.result import Result
+from .families import FEWEST_FOLDED, family_of
+from .wording import has_alternatives
+
+
+def _key(name: str) -> str:
+    return name if family_of(name).removesuffix("[*]").isidentifier() else f'"{name}"'
+
+
+def _settings(component: Component, filling: Filling) -> Iterator[str]:
+    """What follows the component's name in each entry that describes the filling."""
+    fitted = [(option, count) for option, count in zip(component.options, filling.counts) if count]
+    for option, count in fitted:
+        yield f"={count}" if option.name is None else f".{_key(option.name)}={count}"
+        if option.choice and filling.chosen is not None:
+            yield f".{option.choice.field}={plain(filling.chosen)}"
+    if not fitted:
+        yield "=0"
+    elif filling.cold and fitted[0][0].strategy == "any":
+        yield ".strategy=cold"
 
 
 def design_argument(model: Model, design: Design) -> str:
-    """The design as `--design` and `--start` take it."""
-    if not any(len(part.options) > 1 or part.options[0].strategy == "any" for part in model.components):
-        return ",".join(str(filling.units) for filling in design)
-    entries = []
+    """The design as `--design` and `--start` take it. A family whose members are all alike is named once."""
+    families: dict[str, dict[str, tuple[str, ...]]] = {}
     for component, filling in zip(model.components, design):
-        fitted = [(option.name, count) for option, count in zip(component.options, filling.counts) if count]
-        values = [(option, str(count)) for option, count in fitted or [(None, 0)]] + [
-            ("strategy", "cold")
-        ] * filling.cold
-        for part, value in values:
-            names = (
-                name if name.isidentifier() else f'"{name}"' for name in (component.name, part) if name is not None
-            )
-            entries.append(f"{'.'.join(names)}={value}")
-    return ",".join(entries)
+        families.setdefault(family_of(component.name), {})[component.name] = tuple(_settings(component, filling))
+    named: dict[str, tuple[str, ...]] = {}
+    for family, members in families.items():
+        alike = set(members.values())
+        named |= {family: alike.pop()} if len(alike) == 1 and len(members) >= FEWEST_FOLDED else members
+    if len(named) == len(design) and not any(map(has_alternatives, model.components)):
+        return ",".join(str(filling.units) for filling in design)
+    return ",".join(_key(name) + setting for name, settings in named.items() for setting in settings)
 
 
 def _model_words(model: Model) -> list[str]:
@@ -50,7 +67,7 @@ def _run_words(result: Result, request: Request) -> list[str]:
     ]
 
 
-def command_for(subject: Result | Frontier | Comparison | Study) -> str:
+def command_for(subject: Result | Frontier | Sweep | Comparison | Study) -> str:
     """One line for a POSIX shell."""
     if isinstance(subject, Study):
         words = ["study", *_flags(seed=subject.seed, problems=subject.per_cell, solvers=",".join(subject.methods))]
@@ -68,6 +85,10 @@ def command_for(subject: Result | Frontier | Comparison | Study) -> str:
             *_flags(over=subject.over, to=plain(subject.end), points=subject.most_points),
         ]
         words += _flags(solver=subject.request.solver, seed=subject.request.seed, time_limit=subject.request.time_limit)
+    elif isinstance(subject, Sweep):
+        over, request = f"{subject.over}={','.join(subject.values)}", subject.request
+        words = ["sweep", *_model_words(subject.model), *_flags(over=over)]
+        words += _flags(solver=request.solver, seed=request.seed, time_limit=request.time_limit)
     elif subject.request is None:
         words = [
             "eval",

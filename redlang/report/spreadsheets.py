@@ -2,12 +2,30 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..analysis.frontier import Frontier
 from ..analysis.study import Study, tally
+from ..analysis.sweep import Sweep
+from ..model.arithmetic import plain
 from ..model.diagnostics import printable
-from .wording import fitted_with
+from ..solving.result import Result
+from .sweeps import design_numbers
+from .wording import fitted_with, has_alternatives
+
+# A column is known by its kind and its heading, since a component may have any name, such as `status`.
+Cells = Mapping[tuple[str, str], object]
+
+_KINDS = ("setting", "objective", "total", "odds", "sweep", "units", "fitted", "figure")
+_FIGURES = (
+    "failure_frequency",
+    "mean_up_time",
+    "mean_down_time",
+    "downtime_per_year",
+    "risk_reduction_factor",
+    "sil",
+    "expected_shortfall",
+)
 
 
 def _inert(cell: object) -> object:
@@ -23,21 +41,50 @@ def _written(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
+def _cells(point: Result) -> Cells:
+    """A result's totals, its probabilities, its status, its units, what they are, and its other figures."""
+    model, described = point.model, point.to_dict()
+    odds = {model.measure: point.reliability, f"un{model.measure}": point.unreliability, "status": point.status}
+    filled = list(zip(model.components, point.fillings or [None] * len(model.components)))
+    figures = {key: described[key] for key in _FIGURES if key in described} | (described.get("uncertainty") or {})
+    return {
+        **{("total", name): point.resources.get(name) for name in model.resources},
+        **{("odds", name): value for name, value in odds.items()},
+        **{("units", part.name): filling and filling.units for part, filling in filled},
+        **{
+            ("fitted", f"{part.name} fitted"): filling and ", ".join(fitted_with(part, filling))
+            for part, filling in filled
+            if part.has_options or has_alternatives(part)
+        },
+        **{("figure", name): value for name, value in figures.items() if isinstance(value, int | float)},
+    }
+
+
+def _sheet(first: Iterable[tuple[str, str]], rows: Sequence[Cells]) -> str:
+    """The columns of any row, by kind; those named `first` lead their kind."""
+    columns = dict.fromkeys([*first, *(column for row in rows for column in row)])
+    ordered = sorted(columns, key=lambda column: _KINDS.index(column[0]))
+    return _written([[heading for _, heading in ordered], *([row.get(column) for column in ordered] for row in rows)])
+
+
 def frontier_csv(frontier: Frontier) -> str:
-    """A row for each point: its totals, its odds, whether it is proven, its units, and what they are."""
-    model = frontier.model
-    resources = list(dict.fromkeys([frontier.over, *model.resources]))
-    choices = [
-        place for place, part in enumerate(model.components) if part.has_options or part.options[0].strategy == "any"
-    ]
-    fitted = (f"{model.components[place].name} fitted" for place in choices)
-    rows: list[Sequence[object]] = [[*resources, model.measure, f"un{model.measure}", "status", *model.places, *fitted]]
-    for point in frontier.points:
-        assert point.fillings and point.units
-        contents = (", ".join(fitted_with(model.components[place], point.fillings[place])) for place in choices)
-        totals = (point.resources[name] for name in resources)
-        rows.append([*totals, point.reliability, point.unreliability, point.status, *point.units, *contents])
-    return _written(rows)
+    """A row for each point."""
+    headings = _cells(Result(frontier.model, "unknown"))
+    return _sheet([("total", frontier.over), *headings], list(map(_cells, frontier.points)))
+
+
+def sweep_csv(sweep: Sweep) -> str:
+    """A row for each value, which is in hours or per hour where it has a unit."""
+    numbers, kept, rows = design_numbers(sweep), sweep.one_design, []
+    for place, ((text, amount), point) in enumerate(zip(sweep.axis.settings, sweep.points)):
+        own: Cells = {
+            ("setting", sweep.over): text if amount is None else plain(amount),
+            ("objective", "objective"): point.objective,
+            ("sweep", "design"): numbers.get(place),
+            ("sweep", "loss_of_one_design"): kept and kept.losses[place],
+        }
+        rows.append({**own, **_cells(point)})
+    return _sheet([("setting", sweep.over)], rows)
 
 
 def study_csv(study: Study) -> str:

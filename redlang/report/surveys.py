@@ -5,7 +5,8 @@ from ..analysis.frontier import Frontier
 from ..analysis.study import PAPER_TOTALS, Study, Tally, tally
 from ..solving.contract import OPTIMALITY_GAP
 from ..solving.result import Result
-from .blocks import Block, Fact, table
+from .axes import linear_axis, log_axis
+from .blocks import Block, Dot, Fact, Line, Plot, table
 from .numbers import counted, duration, number, percent
 from .wording import measure_names, odds_text, status_text, stop_text, units_text
 
@@ -35,8 +36,22 @@ def _frontier_facts(frontier: Frontier) -> list[Fact]:
     return facts
 
 
+def _frontier_plot(frontier: Frontier) -> Plot:
+    """A staircase: within a budget, the best design is the nearest point to its left."""
+    dots = []
+    for point in frontier.points:
+        cost, value = point.resources[frontier.over], point.unreliability or 0.0
+        hint = f"{frontier.over} {number(cost)}: {number(value, 6)} with {units_text(point.units)}"
+        dots.append(Dot(cost, value, point.status == "optimal", hint))
+    targets = [] if frontier.model.target is None else [float(frontier.model.target)]
+    across, up = linear_axis(dot.x for dot in dots), log_axis([*(dot.y for dot in dots), *targets])
+    steps = [(each.x, dot.y) for place, dot in enumerate(dots) for each in dots[place : place + 2]]
+    guides = [Line("target", [(end, target) for end in across.ends]) for target in targets]
+    return Plot((frontier.over, measure_names(frontier.model)[1]), across, up, steps, dots, guides)
+
+
 def frontier_blocks(frontier: Frontier) -> list[Block]:
-    """A row for each point, with enough digits to tell it from the next."""
+    """A row for each point, with enough digits to tell it from the next; the plot; and what is proven."""
     values = [point.unreliability for point in frontier.points]
     digits = next(
         (digits for digits in range(6, 10) if len({number(value, digits) for value in values}) == len(values)), 10
@@ -55,7 +70,8 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
     note = "--csv and --json say which options each point uses." * any(
         part.has_options for part in frontier.model.components
     )
-    return [table("Trade-off", headings, "rrrrl", rows, note), _frontier_facts(frontier)]
+    plot: Block = _frontier_plot(frontier) if frontier.points else []
+    return [table("Trade-off", headings, "rrrrl", rows, note), plot, _frontier_facts(frontier)]
 
 
 def _excess(result: Result, best: Result | None) -> str:

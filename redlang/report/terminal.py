@@ -11,12 +11,14 @@ from rich.text import Text
 
 from ..model.diagnostics import printable
 from . import streams
-from .blocks import Block, Fact, Table
+from .blocks import Block, Fact, Plot, Table
+from .text_plot import text_plot
 
 _STYLES = {"plain": "", "good": "green", "caution": "yellow", "bad": "bold red"}
 _NARROWEST_TEXT = 12
 _LABEL_WIDTH = 14
 _WIDEST_PROSE = 100
+_MOST_COMPONENTS, _SAMPLE_OF_COMPONENTS = 100, 20
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -33,6 +35,8 @@ def _print_facts(console: Console, facts: list[Fact]) -> None:
 
 
 def _print_table(console: Console, table: Table) -> None:
+    if table.has_a_row_a_component and len(table.rows) > _MOST_COMPONENTS:
+        table = table.cut_to(_SAMPLE_OF_COMPONENTS)
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     columns = zip(table.headings, *table.rows)
     natural = [max(cell_len(printable(cell)) for cell in column) for column in columns]
@@ -51,12 +55,12 @@ def _print_table(console: Console, table: Table) -> None:
         console.print(_text(table.title, "bold"))
     roomy = console.options.update_width(max(console.width, sum(widths) + 3 * len(widths)))
     console.print(Segments(console.render(grid, roomy)), crop=False)
-    if table.note:
-        console.print(_text(table.note, "dim"), width=_WIDEST_PROSE)
+    if table.footer:
+        console.print(_text(table.footer, "dim"), width=_WIDEST_PROSE)
 
 
-def render(title: str, blocks: Iterable[Block | str]) -> str:
-    """The report as standard output should get it. A string among the blocks is laid out already."""
+def render(title: str, blocks: Iterable[Block]) -> str:
+    """The report as standard output should get it."""
     console = Console(file=streams.results(), highlight=False, markup=False, emoji=False)
     shown = [block for block in blocks if (block.rows if isinstance(block, Table) else block)]
     with console.capture() as captured:
@@ -64,8 +68,8 @@ def render(title: str, blocks: Iterable[Block | str]) -> str:
             console.print(_text(title, "bold underline"))
         for place, block in enumerate(shown):
             console.line(int(bool(place or title)))
-            if isinstance(block, str):
-                console.out(block)
+            if isinstance(block, Plot):
+                console.out(text_plot(block))
             elif isinstance(block, Table):
                 _print_table(console, block)
             else:

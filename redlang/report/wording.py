@@ -7,13 +7,21 @@ from ..model.arithmetic import plain
 from ..solving.result import Result
 from .numbers import counted, probability
 
-_SHORT_LIST, _MOST_COUNTS = 15, 60
+MOST_COUNTS = 60
+_SHORT_LIST = 15
 _UNITS_OF_CHOICES = {"mtbf": " h", "mttf": " h", "failure_rate": " /h"}
 
 
 def measure_names(model: Model) -> tuple[str, str]:
     """`Reliability` and `Unreliability`, or the same for availability."""
     return model.measure.capitalize(), f"Un{model.measure}"
+
+
+def objective_heading(model: Model) -> str:
+    """A short name for what is made small."""
+    if model.minimize is None:
+        return measure_names(model)[1]
+    return model.minimize if model.minimize in model.resources else "Objective"
 
 
 def odds_text(works: float | None, fails: float | None, digits: int = 6) -> tuple[str, str]:
@@ -24,8 +32,10 @@ def odds_text(works: float | None, fails: float | None, digits: int = 6) -> tupl
 
 
 def units_text(units: Sequence[int] | None) -> str:
-    """Unit counts as `--design` takes them. A long list comes in fives, so that no line breaks inside a number."""
-    counts = [str(count) for count in (units or ())[:_MOST_COUNTS]] + ["..."] * (len(units or ()) > _MOST_COUNTS)
+    """Unit counts as `--design` takes them; of very many, their sum. Fives keep a line from breaking in a number."""
+    if len(units or ()) > MOST_COUNTS:
+        return f"{sum(units or ()):,} in all"
+    counts = [str(count) for count in units or ()]
     fives = (",".join(counts[start : start + 5]) for start in range(0, len(counts), 5))
     return (", " if len(counts) > _SHORT_LIST else ",").join(fives)
 
@@ -57,6 +67,18 @@ def fitted_with(component: Component, filling: Filling) -> list[str]:
         # In full: a value rounded for show could break a limit that the design keeps.
         parts.append(f"{first.choice.field} {plain(filling.chosen)}{_UNITS_OF_CHOICES.get(first.choice.field, '')}")
     return parts
+
+
+def has_alternatives(component: Component) -> bool:
+    """Whether more is chosen than the number of units."""
+    return len(component.options) > 1 or any(each.choice or each.strategy == "any" for each in component.options)
+
+
+def filling_text(component: Component, filling: Filling) -> str:
+    """The number of units, and whatever else was chosen."""
+    if not filling.units or not has_alternatives(component):
+        return str(filling.units)
+    return ", ".join([str(filling.units)] * (not component.has_options) + fitted_with(component, filling))
 
 
 def status_text(result: Result) -> str:

@@ -1,18 +1,18 @@
-"""Charts: the trade-off curve, a search, a life, and the study's totals."""
+"""Charts: any plot, a search, and the study's totals."""
 
 from collections.abc import Sequence
 
-from ...analysis.frontier import Frontier
-from ...analysis.life import LifeCurve
 from ...analysis.study import Study, tally
 from ..axes import Axis, linear_axis, log_axis
+from ..blocks import Plot
 from ..numbers import number
 from ..traces import Move
-from ..wording import measure_names, units_text
+from ..wording import units_text
 from .canvas import ACCENT, ALARM, ALARM_TINT, INK, MUTED, RULE, SMALL_SIZE, Canvas, Point, label, text_width
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 760, 76, 30, 34, 44
 _MOST_MOVES = 300
+_GUIDES = (ALARM, INK)
 
 
 class _Chart:
@@ -40,10 +40,9 @@ class _Chart:
             self.canvas.text((x, self._floor + 14), number(tick, 7), SMALL_SIZE, MUTED)
         self.canvas.line([(_LEFT, _TOP), (_LEFT, self._floor), (_WIDTH - _RIGHT, self._floor)], MUTED, 1)
 
-    def level(self, value: float, shade_above: bool = False) -> None:
+    def limit(self, value: float) -> None:
         y = self.at(0, value)[1]
-        if shade_above:
-            self.canvas.shape("rect", x=_LEFT, y=_TOP, width=_WIDTH - _LEFT - _RIGHT, height=y - _TOP, fill=ALARM_TINT)
+        self.canvas.shape("rect", x=_LEFT, y=_TOP, width=_WIDTH - _LEFT - _RIGHT, height=y - _TOP, fill=ALARM_TINT)
         self.grid()
         self.canvas.line([(_LEFT, y), (_WIDTH - _RIGHT, y)], ALARM, dashed=True)
 
@@ -60,23 +59,20 @@ class _Chart:
             right = left - 28
 
 
-def frontier_chart(frontier: Frontier) -> str:
-    """A staircase: within a budget, the best design is the nearest point to its left."""
-    costs, values = zip(*((point.resources[frontier.over], point.unreliability or 0.0) for point in frontier.points))
-    targets = [] if frontier.model.target is None else [float(frontier.model.target)]
-    titles = label(frontier.over), f"{measure_names(frontier.model)[1]} (log scale)"
-    chart = _Chart(linear_axis(costs), log_axis([*values, *targets]), titles)
-    chart.level(targets[0], shade_above=True) if targets else chart.grid()
-    steps = (chart.at(cost, value) for place, value in enumerate(values) for cost in costs[place : place + 2])
-    chart.canvas.line(steps, ACCENT)
-    for point, cost, value in zip(frontier.points, costs, values):
-        hint = f"{frontier.over} {number(cost)}: {number(value, 6)} with {units_text(point.units)}"
+def plot_picture(plot: Plot) -> str:
+    """The plot, with a key."""
+    titles = plot.across.title(label(plot.titles[0])), plot.up.title(label(plot.titles[1]))
+    chart = _Chart(plot.across, plot.up, titles, 320 if plot.dots else 270)
+    chart.grid()
+    for guide, colour in zip(plot.guides, _GUIDES):
+        chart.canvas.line((chart.at(*point) for point in guide.points), colour, dashed=True)
+    chart.canvas.line((chart.at(*point) for point in plot.curve), ACCENT, 1.3 if plot.dots else 2)
+    for dot in plot.dots:
         chart.canvas.dot(
-            chart.at(cost, value), 3.2 if len(costs) < 80 else 1.6, ACCENT, point.status != "optimal", hint
+            chart.at(dot.x, dot.y), 3.2 if len(plot.dots) < 80 else 1.6, ACCENT, not dot.is_proven, dot.hint
         )
-    chart.legend(
-        [("proven", ACCENT, "dot"), ("not proven", ACCENT, "ring"), *(("target", ALARM, "dashes") for _ in targets)]
-    )
+    marks = [("proven", ACCENT, "dot"), ("not proven", ACCENT, "ring")] * bool(plot.dots)
+    chart.legend([*marks, *((guide.name, colour, "dashes") for guide, colour in zip(plot.guides, _GUIDES))])
     return chart.canvas.svg()
 
 
@@ -97,7 +93,7 @@ def trace_charts(moves: Sequence[Move], measure: str, has_budget: bool) -> list[
     if has_budget and moves[0]["load"] is not None and any(move["move"] != "improve" for move in moves):
         loads = [100 * move["load"] for move in moves]
         chart = _Chart(across, linear_axis([*loads, 100], 0.1), ("Move", "Use of the tightest limit, %"), 240)
-        chart.level(100, shade_above=True)
+        chart.limit(100)
         chart.legend([*marks, ("budget", ALARM, "dashes")])
         pictures.append(_plot_moves(chart, moves, loads))
     values = [move["unreliability"] for move in moves]
@@ -105,17 +101,6 @@ def trace_charts(moves: Sequence[Move], measure: str, has_budget: bool) -> list[
     chart.grid()
     chart.legend([] if pictures else marks)
     return [*pictures, _plot_moves(chart, moves, values)]
-
-
-def life_chart(life: LifeCurve, mission: float | None) -> str:
-    """Unreliability over time, with the mission marked."""
-    hours, values = life.hours[1:].tolist(), life.unreliability[1:].tolist()
-    chart = _Chart(linear_axis([0, *hours], 0), log_axis(values), ("Hours", "Unreliability (log scale)"), 260)
-    chart.grid()
-    chart.canvas.line(map(chart.at, hours, values), ACCENT, 2)
-    chart.canvas.line([chart.at(mission or 0, 0), chart.at(mission or 0, 1e9)], ALARM, dashed=True)
-    chart.legend([("end of mission", ALARM, "dashes")])
-    return chart.canvas.svg()
 
 
 def study_chart(study: Study) -> str:
