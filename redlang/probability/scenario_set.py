@@ -13,12 +13,25 @@ from ..runtime.arrays import Flags, Floats, Ints
 
 
 class Levels(NamedTuple):
-    """Levels of demand, rising, in whole multiples of `step`. Those from each of `starts` on make one scenario."""
+    """Levels of demand, rising, rounded up to multiples of `step`. Those from each of `starts` on make one scenario.
+
+    `last_steps` is each level's share times the part of its last step that is really demanded.
+    """
 
     step: Fraction
     values: Ints
     shares: Floats
+    last_steps: Floats
     starts: Ints
+
+    @property
+    def top(self) -> int:
+        """A capacity that meets every level."""
+        return max(1, int(self.values[-1]))
+
+    def as_one_group(self) -> "Levels":
+        """The same levels in one scenario."""
+        return self._replace(starts=self.starts[:1])
 
     @property
     def weights(self) -> Floats:

@@ -18,7 +18,7 @@ from .repair import chain_of, chain_shock, first_passage, is_chain, least_unavai
 from .scenario_set import Scenarios
 from .standby import standby_odds
 from .units import SMALLEST, Odds, has_shock, shock_odds, stated_chance, unit_odds, value
-from .voting import binomial, like_survivors, odds_of, together, voting
+from .voting import like_survivors, odds_of, together, voting
 
 __all__ = ["SMALLEST", "Odds", "odds_of", "together", "voting"]
 
@@ -73,14 +73,6 @@ def survivors(option: Option, scenarios: Scenarios, most: int) -> Floats:
     scenarios = _released(scenarios)
     table = averaged(lambda cases: _active_survivors(option, cases, most), option, scenarios.cases)
     return scenarios.at_each_level(table, np.arange(option.need + 1) == option.need)
-
-
-def own_working(option: Option, cold: bool, cases: Scenarios, count: int) -> tuple[Floats, Odds]:
-    """`[case, j]`: the chance that exactly `j` of `count` units work but for common causes; and the odds against those."""
-    if is_chain(option, cold):
-        chain = chain_of(option, cold, cases)
-        return steady_state(chain, count, option.need_of(count)), chain_shock(chain, cases)
-    return binomial(unit_odds(option, cases), count), shock_odds(option, cases)
 
 
 def _chain_odds(option: Option, cold: bool, cases: Scenarios, counts: range) -> Odds:

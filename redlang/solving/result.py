@@ -124,10 +124,8 @@ class Result(Displayable):
 
     @property
     def objective(self) -> float | None:
-        """The value that was minimised, and that `bound` bounds: the unreliability, or a resource."""
-        if self.score is None or self.model.minimize is None:
-            return self.unreliability
-        return float(self.score.resources[self.model.minimize])
+        """The value that was minimised, and that `bound` bounds: the unreliability, or the sum after `minimize`."""
+        return float(self.score.objective) if self.score else None
 
     @property
     def gap(self) -> float | None:

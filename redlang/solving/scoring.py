@@ -1,25 +1,30 @@
 """Scores a design from the model itself, with no table or kernel of the search in between."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from ..lowering.problem import TARGET_TOLERANCE
-from ..model import Constraint, Design, Filling, Model, ModelError, Target, Variable
+from ..model import Blocks, Constraint, Design, Filling, FrequencyLimit, Model, ModelError, Structured, Target, Variable
 from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
-from ..probability import precise
-from ..probability.subsystems import SMALLEST, Odds, can_fail, can_work, filling_odds, mission_times
+from ..probability import precise, system
+from ..probability.scenario_set import Scenarios
+from ..probability.scenarios import scenarios_of
+from ..probability.subsystems import SMALLEST, Odds, can_fail, can_work
+from ..probability.system import design_frequency, design_odds
 from ..runtime.arrays import Flags, Floats
 from ..structure.build import diagram_of
-from ..structure.diagram import system_odds
 
 # Below this, doubles lose digits and designs can no longer be told apart.
 UNDERFLOW = 1e-300
 _ALWAYS_PRECISE_WORK = 20_000
+# Student's t for 95% confidence, with the eight batches of a sample.
+_STANDARD_ERRORS = 2.365
 
 
 @dataclass(frozen=True)
@@ -41,12 +46,21 @@ class Check:
 
 @dataclass(frozen=True)
 class Score:
-    """What a design achieves and uses."""
+    """What a design achieves and uses.
+
+    `objective` is what the model minimises: the unreliability, or `cost` and any price on failure. `frequency` is only
+    worked out if the model limits it. `error` is the relative error of an unreliability that is a mean over scenarios:
+    an estimate for quadrature, and half a 95% confidence interval for a sample.
+    """
 
     reliability: float
     unreliability: float
     resources: dict[str, Fraction]
     checks: list[Check]
+    objective: Fraction = Fraction(0)
+    cost: Fraction | None = None
+    frequency: float | None = None
+    error: float = 0.0
 
     @property
     def broken(self) -> list[Check]:
@@ -56,34 +70,36 @@ class Score:
 
 def subsystem_odds(model: Model, design: Design, times: Floats | None = None) -> Odds:
     """`[time, component]`: each subsystem's odds at `times`, or at the end of the mission."""
-    times = mission_times(model.mission) if times is None else times
-    odds = [filling_odds(component, filling, times) for component, filling in zip(model.components, design)]
-    return Odds(*(np.column_stack(side) for side in zip(*odds)))
+    cases = scenarios_of(model).cases
+    if times is not None:
+        cases = replace(cases.take(np.zeros(len(times), np.int64)), times=times)
+    return system.subsystem_odds(model, design, cases)
 
 
 def totals_of(model: Model, design: Design) -> dict[str, Fraction]:
     """The design's total of each resource."""
     totals = dict.fromkeys(model.resources, Fraction(0))
-    for component, filling in zip(model.components, design):
+    for component, filling, copies in zip(model.components, design, model.copies(design)):
         for name in totals:
             try:
-                totals[name] += component.use(name, filling)
+                totals[name] += component.use(name, filling) * copies
             except UndefinedError as error:
                 message = f"{name} of '{component.name}' has no value at n = {filling.units}: {error}"
                 raise ModelError(message, component.location) from None
     return totals
 
 
+def _lookup(model: Model, design: Sequence[Filling], totals: dict[str, Fraction]) -> Callable[[Variable], Fraction]:
+    return lambda variable: (
+        totals[variable.name] if variable.kind == "total" else Fraction(design[model.places[variable.name]].units)
+    )
+
+
 def check_constraint(
     model: Model, constraint: Constraint, design: Sequence[Filling], totals: dict[str, Fraction]
 ) -> Check:
     """The constraint at a design, in fractions."""
-
-    def lookup(variable: Variable) -> Fraction:
-        return (
-            totals[variable.name] if variable.kind == "total" else Fraction(design[model.places[variable.name]].units)
-        )
-
+    lookup = _lookup(model, design, totals)
     try:
         value, limit = value_of(constraint.left, lookup), value_of(constraint.right, lookup)
     except UndefinedError:
@@ -102,48 +118,113 @@ def _check_target(target: Target, unreliability: Fraction, is_exact: bool) -> Ch
     return Check(target.name, ">=", 1 - unreliability, 1 - target.unreliability, slack, is_target=True)
 
 
+def _check_frequency(limit: FrequencyLimit, frequency: float) -> Check:
+    slack = limit.per_hour - Fraction(frequency)
+    if abs(slack) <= 2 * TARGET_TOLERANCE * limit.per_hour:
+        slack = Fraction(0)
+    return Check(limit.name, "<=", Fraction(frequency), limit.per_hour, slack)
+
+
+def cost_of(model: Model, design: Sequence[Filling], totals: dict[str, Fraction]) -> Fraction | None:
+    """The sum that the model minimises, without any price on failure; None if it maximises reliability."""
+    return None if model.cost is None else value_of(model.cost, _lookup(model, design, totals))
+
+
+def frequency_of(model: Model, design: Design) -> float:
+    """How often an hour the system fails, in a model that has no `frequency_obstacle`."""
+    scenarios = scenarios_of(model)
+    return float(scenarios.shares @ design_frequency(model, design, scenarios))
+
+
 def possible(model: Model, design: Design) -> Flags:
     """`[side, component]`: whether each subsystem can work, and whether it can fail."""
-    filled = zip(model.components, design)
-    return np.array([(can_work(*entry), can_fail(*entry, model.mission)) for entry in filled]).T
+    scenarios, flags = scenarios_of(model), np.zeros((2, len(design)), np.bool_)
+    for place, (component, filling) in enumerate(zip(model.components, design)):
+        if not component.assembly:
+            flags[:, place] = can_work(component, filling), can_fail(component, filling, scenarios)
+    for place in model.copied_blocks:
+        block, filling = model.components[place], design[place]
+        assert block.assembly
+        flags[:, place] = _outcomes(block.assembly, flags) if filling.units >= block.need(filling) else (False, True)
+    return flags
+
+
+def _outcomes(system: Structured, flags: Flags) -> tuple[bool, bool]:
+    """Whether the system can work, and whether it can fail, given the same of its subsystems."""
+    diagram = diagram_of(system)
+    if not (isinstance(system.structure, Blocks) and system.structure.has_negation):
+        return diagram.survives(~flags[0]), not diagram.survives(flags[1])
+    reached = np.zeros(diagram.size + 2, np.bool_)
+    reached[0] = True
+    for level, place in enumerate(diagram.order):
+        nodes = diagram.first[level] + np.flatnonzero(reached[diagram.first[level] : diagram.first[level + 1]])
+        reached[diagram.if_works[nodes]] |= flags[0, place]
+        reached[diagram.if_fails[nodes]] |= flags[1, place]
+    return bool(reached[-2]), bool(reached[-1])
 
 
 def least_odds(model: Model, design: Design) -> tuple[float, float]:
     """The least that the system's odds may be given as: only what cannot happen has probability zero."""
-    diagram, (works, fails) = diagram_of(model), possible(model, design)
-    return SMALLEST * diagram.survives(~works), SMALLEST * (not diagram.survives(fails))
+    flags = possible(model, design)
+    if model.demand is None:
+        works, fails = _outcomes(model, flags)
+        return SMALLEST * works, SMALLEST * fails
+    # The best case, and the worst. A mixed subsystem's certain units are taken to fail with the rest.
+    states = {part.name: np.array([works, not fails]) for part, works, fails in zip(model.components, *flags)}
+    odds = design_odds(model, design, replace(scenarios_of(model).take(np.zeros(2, np.int64)), states=states))
+    return SMALLEST * bool(odds.works[0]), SMALLEST * bool(odds.fails[1])
 
 
-def _system_odds(model: Model, design: Design) -> tuple[float, Fraction, bool]:
-    """The reliability, the unreliability, and whether the latter is exact."""
-    diagram, filled = diagram_of(model), list(zip(model.components, design))
-    is_exact = precise.work_needed(model, design) <= _ALWAYS_PRECISE_WORK
-    if not is_exact:
-        odds = subsystem_odds(model, design)
-        reliability, value = system_odds(diagram, odds.works[0], odds.fails[0])
-        unreliability = Fraction(value)
-        is_exact = bool(model.target and abs(unreliability - model.target) < 1e-9 * model.target)
-    if is_exact:
-        works, fails = precise.precise_odds(model, design)
-        reliability, unreliability = float(works), Fraction(fails if fails > SMALLEST else 0)
-    if reliability == 0 or unreliability == 0:
+class _Odds(NamedTuple):
+    reliability: float
+    unreliability: Fraction
+    is_exact: bool = False
+    error: float = 0.0
+
+
+def _rounded_odds(model: Model, design: Design, scenarios: Scenarios) -> _Odds:
+    works, fails = design_odds(model, design, scenarios)
+    mean, error = float(scenarios.shares @ fails), scenarios.error
+    if scenarios.is_sampled and mean:
+        means = fails.reshape(scenarios.batches, -1).mean(axis=1)
+        error = _STANDARD_ERRORS * float((means / mean).std(ddof=1)) / scenarios.batches**0.5
+    return _Odds(float(scenarios.shares @ works), Fraction(mean), error=error)
+
+
+def _precise_odds(model: Model, design: Design, scenario: Scenarios) -> _Odds:
+    works, fails = precise.precise_odds(model, design, scenario)
+    is_exact = all(map(precise.is_rational, model.components, design))
+    return _Odds(float(works), Fraction(fails if fails > SMALLEST else 0), is_exact)
+
+
+def _system_odds(model: Model, design: Design) -> _Odds:
+    scenarios = scenarios_of(model)
+    is_plain = len(scenarios) == 1 and scenarios.levels is None
+    if is_plain and precise.work_needed(model, design) <= _ALWAYS_PRECISE_WORK:
+        odds = _precise_odds(model, design, scenarios)
+    else:
+        odds = _rounded_odds(model, design, scenarios)
+        if is_plain and model.target and abs(odds.unreliability - model.target) < 1e-9 * model.target:
+            odds = _precise_odds(model, design, scenarios)
+    works, fails = odds[:2]
+    if works == 0 or fails == 0:
         least_works, least_fails = least_odds(model, design)
-        reliability, unreliability = reliability or least_works, unreliability or Fraction(least_fails)
-    return (
-        min(reliability, 1.0),
-        min(unreliability, Fraction(1)),
-        is_exact and all(precise.is_rational(*entry) for entry in filled),
-    )
+        works, fails = works or least_works, fails or Fraction(least_fails)
+    return odds._replace(reliability=min(works, 1.0), unreliability=min(fails, Fraction(1)))
 
 
 def score(model: Model, design: Design) -> Score:
-    """The design's reliability, totals and constraints."""
-    totals = totals_of(model, design)
-    reliability, unreliability, is_exact = _system_odds(model, design)
-    checks = [
-        _check_target(limit, unreliability, is_exact)
-        if isinstance(limit, Target)
-        else check_constraint(model, limit, design, totals)
-        for limit in model.limits
-    ]
-    return Score(reliability, float(unreliability), totals, checks)
+    """The design's reliability, totals, objective and constraints. Raises `ModelError` if they have no value."""
+    totals, odds = totals_of(model, design), _system_odds(model, design)
+    frequency = None if model.most_frequency is None else frequency_of(model, design)
+
+    def check(limit: Constraint | Target | FrequencyLimit) -> Check:
+        if isinstance(limit, Constraint):
+            return check_constraint(model, limit, design, totals)
+        if isinstance(limit, Target):
+            return _check_target(limit, odds.unreliability, odds.is_exact)
+        return _check_frequency(limit, frequency or 0.0)
+
+    cost, checks = cost_of(model, design, totals), list(map(check, model.limits))
+    objective = odds.unreliability if cost is None else cost + model.failure_price * odds.unreliability
+    return Score(odds.reliability, float(odds.unreliability), totals, checks, objective, cost, frequency, odds.error)

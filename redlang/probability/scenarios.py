@@ -1,0 +1,90 @@
+"""A model's scenarios: what its subsystems have in common, and must therefore be averaged over as a whole."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ..model import Component, Design, Filling, Model, ProofTested, caps
+from ..runtime.arrays import Floats
+from .averaging import Unknowns, fitted, quasi_random, schedule_of
+from .levels import levels_of
+from .meaningless import refuse_meaningless
+from .scenario_set import Scenarios
+from .system import design_odds
+
+SAMPLE, BATCHES = 4096, 8
+PROBED_SPARES = (0, 2, 5, 12)
+_PROBED_OPTIONS = 6
+_HANDY_CASES = 200
+_MOST_DIMENSIONS = 7
+
+
+def bare_scenario(model: Model) -> Scenarios:
+    """The one case at the end of the mission, with every draw and age left open, and without the demand."""
+    mission = np.array([model.mission or 0.0])
+    return Scenarios(np.ones(1), mission, distributions=model.draws, steady=model.measure == "availability")
+
+
+def shared_unknowns(model: Model) -> Unknowns:
+    """The draws and proof tests that bear on more than one group of like units.
+
+    Options that cannot be mixed are never fitted together, so they count once. Copies of a block count twice.
+    """
+    users: Counter[str | None] = Counter()  # None stands for the time.
+    for place, component in enumerate(model.components):
+        uses: list[str | None] = [None for option in component.options if isinstance(option.life, ProofTested)]
+        uses += [name for option in component.options if option.open_values for name in option.draws]
+        if uses:
+            users.update((uses if component.mixed else list(set(uses))) * (2 if place in model.holders else 1))
+    options = (option for component in model.components for option in component.options)
+    draws = {name: each for name, each in model.draws.items() if users[name] > 1}
+    return Unknowns(draws, schedule_of(options) if users[None] > 1 else None)
+
+
+def _probed_filling(component: Component, turn: int, spares: int) -> Filling:
+    place = turn % len(component.options)
+    option = component.options[place]
+    fewest, most = component.unit_range(option)
+    units = max(fewest, option.need) + spares
+    filling = component.filled_with(place, units if most is None else min(units, most))
+    if option.choice:
+        filling = replace(filling, chosen=option.choice.high if turn % 2 else option.choice.low)
+    return filling
+
+
+def _probed_designs(model: Model) -> list[Design]:
+    """Designs from the smallest to a large one, with the options in turn. Spares make the integrand steeper."""
+    turns = max(1 + model.has_choices, *(len(component.options) for component in model.components))
+    designs = (
+        tuple(_probed_filling(component, turn, spares) for component in model.components)
+        for turn in np.unique(np.linspace(0, turns - 1, _PROBED_OPTIONS).astype(int)).tolist()
+        for spares in PROBED_SPARES
+    )
+    return list(dict.fromkeys(designs))
+
+
+def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: list[Design]) -> Scenarios:
+    """`known`, crossed with cases that average these designs' unreliabilities: by quadrature, or else by a sample."""
+
+    def probe(cases: Scenarios) -> Floats:
+        return np.column_stack([design_odds(model, design, cases).fails for design in designs])
+
+    rule = fitted(unknowns, known, probe, _HANDY_CASES, caps.SCENARIOS) if len(unknowns) <= _MOST_DIMENSIONS else None
+    if rule is None:
+        rule = replace(unknowns.at(quasi_random(unknowns.dimensions, SAMPLE, BATCHES)), batches=BATCHES)
+    return known.crossed(rule)
+
+
+def scenarios_of(model: Model) -> Scenarios:
+    """The weighted circumstances in which the model's subsystems are independent. Most models have one.
+
+    The answer is kept with the model. Raises `ModelError` for features that cannot go together, or past a limit.
+    """
+    if "_scenarios" not in vars(model):
+        refuse_meaningless(model)
+        scenarios = replace(bare_scenario(model), levels=levels_of(model) if model.demand else None)
+        if unknowns := shared_unknowns(model):
+            scenarios = averaging_over(unknowns, scenarios, model, _probed_designs(model))
+        vars(model)["_scenarios"] = scenarios
+    return vars(model)["_scenarios"]  # type: ignore[no-any-return]
