@@ -41,7 +41,10 @@ def heading_of(model: Model) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Verification:
-    """An independent check of a result. `failures` lists what did not hold; `rival` is the exact backend's answer."""
+    """An independent check of a result. `failures` lists what did not hold; `rival` is the exact backend's answer.
+
+    `independence` says what the check shares with the solve, and what it does not.
+    """
 
     verdict: Verdict
     failures: tuple[str, ...]
@@ -49,6 +52,7 @@ class Verification:
     rescored_by: str | None
     rival: "Result | None"
     detail: str
+    independence: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """The verification as JSON data."""
@@ -58,6 +62,7 @@ class Verification:
             "passed": not self.failures,
             "failures": list(self.failures),
             "detail": self.detail,
+            "independence": self.independence,
             "unreliability": self.rescored,
             "evaluator": self.rescored_by,
             "solver": rival and rival.solver,
