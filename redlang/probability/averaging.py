@@ -26,6 +26,7 @@ _SETTINGS = 5
 _PROBED_CASES = 48
 _MOST_OWN_CASES = 300_000
 _BATCH_CELLS = 4_000_000
+_WORST_OWN_ERROR = 1e-7
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,20 @@ def quasi_random(dimensions: int, count: int, batches: int = 1) -> Floats:
     spread_evenly = min(dimensions, qmc.Sobol.MAXDIM)
     points = np.vstack([qmc.Sobol(spread_evenly, seed=generator).random(count // batches) for _ in range(batches)])
     return np.vstack([points.T, generator.random((dimensions - spread_evenly, count))]).clip(1e-12, 1 - 1e-12)
+
+
+def confidence(estimates: Floats) -> float:
+    """Half the 95% confidence interval of the mean of independent estimates, relative to that mean."""
+    from scipy.special import stdtrit
+
+    count, mean = len(estimates), estimates.mean()
+    return float(stdtrit(count - 1, 0.975) * (estimates / mean).std(ddof=1) / count**0.5) if mean else 0.0
+
+
+def own_error(option: Option) -> float:
+    """The relative error that `averaged` keeps to. Only a product of rules may have to give up accuracy."""
+    unknowns = len(option.draws) + isinstance(option.life, ProofTested)
+    return _WORST_OWN_ERROR if unknowns > 1 else TOLERANCE * unknowns
 
 
 def _rules_for_draw(name: str, distribution: Distribution, probe: Probe, shorten: bool) -> list[Scenarios]:
@@ -157,7 +172,7 @@ def averaged(table: Probe, option: Option, cases: Scenarios) -> Floats:
     if count > 1 and not varies:
         return np.repeat(averaged(table, option, cases.take(slice(1))), count, axis=0)
     rule = fitted(unknowns, cases, table, _MOST_OWN_CASES, _MOST_OWN_CASES)
-    if rule is None or rule.error > 1e-7:
+    if rule is None or rule.error > _WORST_OWN_ERROR:
         message = "the mean over a unit's uncertain values and proof tests cannot be computed accurately"
         raise ModelError(message, hint="narrow the distributions, state some values as certain, or test more often")
     means, batch = [], 1

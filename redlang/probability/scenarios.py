@@ -26,6 +26,11 @@ def bare_scenario(model: Model) -> Scenarios:
     return Scenarios(np.ones(1), mission, distributions=model.draws, steady=model.measure == "availability")
 
 
+def unaveraged(model: Model) -> Scenarios:
+    """`bare_scenario` with the demand."""
+    return replace(bare_scenario(model), levels=scenarios_of(model).levels)
+
+
 def shared_unknowns(model: Model) -> Unknowns:
     """The draws and proof tests that bear on more than one group of like units.
 
@@ -65,7 +70,7 @@ def _probed_designs(model: Model) -> list[Design]:
 
 
 def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: list[Design]) -> Scenarios:
-    """`known`, crossed with cases that average these designs' unreliabilities: by quadrature, or else by a sample."""
+    """Cases that average these designs' unreliabilities in each `known` case: by quadrature, or else by a sample."""
 
     def probe(cases: Scenarios) -> Floats:
         return np.column_stack([design_odds(model, design, cases).fails for design in designs])
@@ -73,7 +78,7 @@ def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: 
     rule = fitted(unknowns, known, probe, _HANDY_CASES, caps.SCENARIOS) if len(unknowns) <= _MOST_DIMENSIONS else None
     if rule is None:
         rule = replace(unknowns.at(quasi_random(unknowns.dimensions, SAMPLE, BATCHES)), batches=BATCHES)
-    return known.crossed(rule)
+    return rule
 
 
 def scenarios_of(model: Model) -> Scenarios:
@@ -85,6 +90,6 @@ def scenarios_of(model: Model) -> Scenarios:
         refuse_meaningless(model)
         scenarios = replace(bare_scenario(model), levels=levels_of(model) if model.demand else None)
         if unknowns := shared_unknowns(model):
-            scenarios = averaging_over(unknowns, scenarios, model, _probed_designs(model))
+            scenarios = scenarios.crossed(averaging_over(unknowns, scenarios, model, _probed_designs(model)))
         vars(model)["_scenarios"] = scenarios
     return vars(model)["_scenarios"]  # type: ignore[no-any-return]

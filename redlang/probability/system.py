@@ -1,11 +1,14 @@
 """A whole design in each case: its odds, how often it fails, and what it passes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ..model import Design, Model, Structured
+from ..model import Design, Model, Structured, caps
 from ..runtime.arrays import Floats
+from ..runtime.jit import kernel
 from ..structure.build import diagram_of
-from ..structure.diagram import differentiate, outcome_probability
+from ..structure.diagram import Diagram, differentiate, outcome_probability
 from .capacity import Capacities, copied, in_series, odds_at
 from .pools import passed_by, pools_of
 from .scenario_set import Scenarios
@@ -14,16 +17,38 @@ from .units import Odds
 from .voting import voting
 from .working import filling_capacities, filling_frequency, frequency_in, voting_frequency
 
+_BATCH_CELLS = 10_000_000
+# With fewer cases, calls from Python cost less than compiling their loop.
+_MANY_CASES = 500
+
+
+def in_batches(scenarios: Scenarios, design: Design) -> Iterator[Scenarios]:
+    """The cases in runs that are short enough to hold the design's tables in memory."""
+    count, levels = len(scenarios.shares), scenarios.levels
+    if count == 1:
+        yield scenarios
+        return
+    width = len(design) + max((filling.units + 1) ** 2 for filling in design)
+    width += 4 * min(levels.top, caps.CAPACITY_LEVELS) if levels else 0
+    size = max(1, _BATCH_CELLS // width)
+    for start in range(0, count, size):
+        yield scenarios.take(slice(start, start + size))
+
+
+@kernel
+def _each_case(diagram: Diagram, works: Floats, fails: Floats, value: Floats, found: Floats) -> None:
+    for case in range(len(works)):
+        for side in range(2):
+            found[side, case] = outcome_probability(diagram, works[case], fails[case], value, side == 1)
+
 
 def structure_odds(system: Structured, subsystems: Odds) -> Odds:
     """`[case]`: the odds of a model or a block, from `[case, component]`."""
     diagram = diagram_of(system)
-    value = np.empty(diagram.size + 2)
-    by_case = [
-        [outcome_probability(diagram, works, fails, value, of_failure) for of_failure in (False, True)]
-        for works, fails in zip(*map(np.ascontiguousarray, subsystems))
-    ]
-    return Odds(*np.minimum(by_case, 1.0).T)
+    works, fails = map(np.ascontiguousarray, subsystems)
+    found, loop = np.empty((2, len(works))), _each_case if len(works) > _MANY_CASES else _each_case.py_func  # type: ignore[attr-defined]
+    loop(diagram, works, fails, np.empty(diagram.size + 2), found)
+    return Odds(*np.minimum(found, 1.0))
 
 
 def structure_frequency(system: Structured, subsystems: Odds, frequencies: Floats) -> Floats:
@@ -77,9 +102,13 @@ def capacities_of(model: Model, design: Design, scenarios: Scenarios, with_flows
 
 def design_odds(model: Model, design: Design, scenarios: Scenarios) -> Odds:
     """`[case]`: the system's odds, averaged over any levels of demand."""
-    if scenarios.levels is None:
-        return structure_odds(model, subsystem_odds(model, design, scenarios))
-    return odds_at(capacities_of(model, design, scenarios), scenarios.levels.as_one_group())
+
+    def odds_in(part: Scenarios) -> Odds:
+        if part.levels is None:
+            return structure_odds(model, subsystem_odds(model, design, part))
+        return odds_at(capacities_of(model, design, part), part.levels.as_one_group())
+
+    return Odds(*map(np.concatenate, zip(*map(odds_in, in_batches(scenarios, design)))))
 
 
 def design_frequency(model: Model, design: Design, scenarios: Scenarios) -> Floats:

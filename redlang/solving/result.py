@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
 from ..language.designs import RESULT_SCHEMA, design_to_dict
@@ -9,6 +10,7 @@ from ..model import Design, Model
 from ..model.arithmetic import plain
 from ..model.display import Displayable
 from ..version import __version__
+from .figures import Figures, figures_of
 from .request import Request
 from .scoring import Check, Score
 from .stop import StoppedBy
@@ -130,7 +132,12 @@ class Result(Displayable):
     @property
     def objective(self) -> float | None:
         """The value that was minimised, and that `bound` bounds: the unreliability, or the sum after `minimize`."""
-        return float(self.score.objective) if self.score else None
+        return float(_number(self.score.objective) or 0) if self.score else None
+
+    @cached_property
+    def figures(self) -> Figures:
+        """Failure frequency, SIL band, expected shortfall and uncertainty, where the model has them."""
+        return figures_of(self.model, self.fillings, self.score) if self.fillings and self.score else Figures()
 
     @property
     def gap(self) -> float | None:
@@ -152,6 +159,8 @@ class Result(Displayable):
             "stopped_by": self.stopped_by,
             "reliability": self.reliability,
             "unreliability": self.unreliability,
+            **({} if self.model.minimize is None else {"objective": _number(self.score and self.score.objective)}),
+            **self.figures.to_dict(),
             "design": self.design,
             "resources": self.resources,
             "constraints": [_check_to_dict(check) for check in self.score.checks] if self.score else [],

@@ -13,18 +13,17 @@ from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
 from ..probability import precise, system
+from ..probability.averaging import confidence
 from ..probability.scenario_set import Scenarios
 from ..probability.scenarios import scenarios_of
 from ..probability.subsystems import SMALLEST, Odds, can_fail, can_work
-from ..probability.system import design_frequency, design_odds
+from ..probability.system import design_frequency, design_odds, in_batches
 from ..runtime.arrays import Flags, Floats
 from ..structure.build import diagram_of
 
 # Below this, doubles lose digits and designs can no longer be told apart.
 UNDERFLOW = 1e-300
 _ALWAYS_PRECISE_WORK = 20_000
-# Student's t for 95% confidence, with the eight batches of a sample.
-_STANDARD_ERRORS = 2.365
 
 
 @dataclass(frozen=True)
@@ -133,7 +132,7 @@ def cost_of(model: Model, design: Sequence[Filling], totals: dict[str, Fraction]
 def frequency_of(model: Model, design: Design) -> float:
     """How often an hour the system fails, in a model that has no `frequency_obstacle`."""
     scenarios = scenarios_of(model)
-    return float(scenarios.shares @ design_frequency(model, design, scenarios))
+    return sum(float(part.shares @ design_frequency(model, design, part)) for part in in_batches(scenarios, design))
 
 
 def possible(model: Model, design: Design) -> Flags:
@@ -185,9 +184,8 @@ class _Odds(NamedTuple):
 def _rounded_odds(model: Model, design: Design, scenarios: Scenarios) -> _Odds:
     works, fails = design_odds(model, design, scenarios)
     mean, error = float(scenarios.shares @ fails), scenarios.error
-    if scenarios.is_sampled and mean:
-        means = fails.reshape(scenarios.batches, -1).mean(axis=1)
-        error = _STANDARD_ERRORS * float((means / mean).std(ddof=1)) / scenarios.batches**0.5
+    if scenarios.is_sampled:
+        error = confidence(fails.reshape(scenarios.batches, -1).mean(axis=1))
     return _Odds(float(scenarios.shares @ works), Fraction(mean), error=error)
 
 
