@@ -1,24 +1,29 @@
 """Turns each column into whole numbers, so that kernels add and compare amounts without rounding.
 
 A column of decimals is scaled to be exact: three units at 0.1 fit a limit of 0.3. Any other is rounded down to 50
-bits, which can only let a design in, never keep one out; the core has the last word on those, in fractions.
+bits, which can only let a design in, never keep one out; the core has the last word on those, in fractions. Amounts
+that settle a limit by themselves are clipped first, so that one dear row cannot coarsen the scale of the cheap ones.
 """
 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Component, Expression, ModelError
-from ..model.arithmetic import UndefinedError
-from ..model.expressions import value_at
-from ..runtime.arrays import Floats
-from .quantities import Usage
+from ..model import Component, Expression, Model, ModelError, Option
+from ..model.arithmetic import OutOfRangeError, UndefinedError
+from ..model.expressions import CHOICE, value_at, variables
+from ..runtime.arrays import Flags, Floats, Ints
+from .contents import TooLargeError
+from .counts import Counts
+from .quantities import Quantities, Usage
+from .spans import NO_CHOICE, choice_interval, formula_span
 
 _LARGEST_TOTAL = 2**50
+_LARGEST_DENOMINATOR = 10**60
+# A quarter of the gap that counts as optimal: the rest is for rounding the bound, and for ties.
 _RESOLUTION = 2.5e-10
 # The amount for a count at which a constraint has no value: more than any budget, whatever the rest use.
 _NEVER = 4.0 * _LARGEST_TOTAL
@@ -40,30 +45,62 @@ class Scale(NamedTuple):
         return float(max(-2 * _LARGEST_TOTAL, min(2 * _LARGEST_TOTAL, whole)))
 
 
+class Joint(NamedTuple):
+    """Stored amounts by `[count, column]`, for the units of the marked options together."""
+
+    options: Ints
+    amounts: Floats
+
+
 class Amounts(NamedTuple):
-    """One component's stored amounts by `[count, column]`: for each option's units, and for the total count."""
+    """One component's stored amounts: by `[count, column]` for each option's units, and for several options'.
+
+    Inside a copied block, `multiplied` marks the columns that copies multiply. If a constraint counts the units there,
+    each column is split in two, to keep those terms apart; the budgets still come first.
+    """
 
     by_option: list[Floats]
-    by_total: Floats
+    joint: list[Joint]
+    multiplied: Flags
+
+    def of(self, counts: Ints) -> Floats:
+        """The amounts of fillings, given by `[filling, option]`."""
+        parts = [table[counts[:, option]] for option, table in enumerate(self.by_option) if len(table)]
+        return sum((amounts[counts @ options] for options, amounts in self.joint), sum(parts[1:], parts[0]))
 
 
-class _Values(NamedTuple):
-    rates: tuple[Fraction, ...]
-    by_option: list[list[Fraction]]  # empty where the rate says it all
-    by_total: list[Fraction | None]
+class _Series(NamedTuple):
+    """True amounts for counts from 0 to `stop - 1`: `values` if there are any, and otherwise multiples of `rate`."""
+
+    place: int
+    options: int | tuple[bool, ...]
+    stop: int
+    rate: Fraction
+    values: Sequence[Fraction | None] = ()
+    is_own: bool = False
+
+    def listed(self) -> Sequence[Fraction | None]:
+        return self.values or [self.rate * count for count in range(self.stop)]
 
 
-def _formula_values(component: Component, formula: Expression | None, counts: range) -> list[Fraction]:
-    if formula is None:
-        return []
-    values = [Fraction(0)] * counts.stop
-    for count in counts:
-        try:
-            values[count] = value_at(formula, count) if count else Fraction(0)
-        except UndefinedError as error:
-            message = f"a resource formula of '{component.name}' has no value at n = {count}: {error}"
-            raise ModelError(message, component.location) from None
-    return values
+def _formula_value(component: Component, option: Option, formula: Expression, count: int) -> Fraction:
+    """The value or, with a continuous choice, the least that it can be."""
+    try:
+        if (chosen := choice_interval(option)) == NO_CHOICE or CHOICE not in variables(formula):
+            return value_at(formula, count)
+        if math.isfinite(least := formula_span(formula, count, count, chosen)[0]):
+            return Fraction(least)
+        raise UndefinedError("it has no least value over the range of its choice")
+    except UndefinedError as error:
+        message = f"a resource formula of '{component.name}' has no value at n = {count}: {error}"
+        raise (TooLargeError if isinstance(error, OutOfRangeError) else ModelError)(message, component.location) from None
+
+
+def _formula_values(component: Component, option: Option, formula: Expression, counts: range) -> list[Fraction]:
+    return [
+        _formula_value(component, option, formula, count) if count and count in counts else Fraction(0)
+        for count in range(counts.stop)
+    ]
 
 
 def _own_value(term: Expression, count: int) -> Fraction | None:
@@ -73,60 +110,111 @@ def _own_value(term: Expression, count: int) -> Fraction | None:
         return None
 
 
-def _values(component: Component, usage: Usage, counts: Sequence[range], totals: range) -> _Values:
-    by_total: list[Fraction | None] = [*_formula_values(component, usage.whole, totals)]
+def _series_of(place: int, component: Component, usage: Usage, counts: Counts) -> list[_Series]:
+    found = []
+    for index, (rate, formula, allowed) in enumerate(zip(usage.rates, usage.formulas, counts.by_option)):
+        if formula is not None and allowed:
+            values = _formula_values(component, component.options[index], formula, allowed)
+            found.append(_Series(place, index, allowed.stop, rate, [rate * n + value for n, value in enumerate(values)]))
+        elif rate and allowed:
+            found.append(_Series(place, index, allowed.stop, rate))
+    for options, formula in usage.shared:
+        allowed = counts.total if all(options) else range(counts.total.stop)
+        values = _formula_values(component, component.options[0], formula, allowed)
+        found.append(_Series(place, options, allowed.stop, Fraction(0), values))
     if usage.own is not None:
-        by_total = by_total or [Fraction(0)] * totals.stop
-        for count in totals:
-            own, whole = _own_value(usage.own, count), by_total[count]
-            by_total[count] = None if own is None or whole is None else own + whole
-    by_option = [_formula_values(component, formula, allowed) for formula, allowed in zip(usage.formulas, counts)]
-    return _Values(usage.rates, by_option, by_total)
+        own = [_own_value(usage.own, count) if count in counts.total else Fraction(0) for count in range(counts.total.stop)]
+        found.append(_Series(place, (True,) * len(usage.rates), len(own), Fraction(0), own, is_own=True))
+    return found
 
 
-def _scale(column: Sequence[_Values], counts: Sequence[Sequence[range]]) -> Scale:
-    denominator, magnitude, pieces = 1, 0.0, 2
-    for values, allowed in zip(column, counts):
-        listed = [value for value in chain(*values.by_option, values.by_total) if value]
-        if denominator < 1e60:
-            denominator = math.lcm(denominator, *{value.denominator for value in (*values.rates, *listed)})
-        magnitude += sum(abs(float(rate)) * max(1, each.stop - 1) for rate, each in zip(values.rates, allowed))
-        magnitude += (len(allowed) + 1) * max((abs(float(value)) for value in listed), default=0.0)
-        pieces += 2 * len(allowed) + 1
-    if denominator < 1e60 and denominator * magnitude < _LARGEST_TOTAL:
+def _scale(model: Model, column: Sequence[_Series], copies: Sequence[int]) -> Scale:
+    denominators, sizes = set(), {}
+    for index, series in enumerate(column):
+        if series.values:
+            listed = [value for value in series.values if value]
+            denominators |= {value.denominator for value in listed}
+            size = max((abs(float(value)) for value in listed), default=0.0)
+        else:
+            denominators.add(series.rate.denominator)
+            size = abs(float(series.rate)) * max(1, series.stop - 1)
+        # Options that do not mix are never in one total, so they count as one term of it.
+        stands_alone = isinstance(series.options, tuple) or model.components[series.place].mixed
+        term = series.place, index if stands_alone else None
+        sizes[term] = max(size, sizes.get(term, 0.0))
+    magnitude, denominator = sum(size * copies[place] for (place, _), size in sizes.items()), 1
+    for each in denominators:
+        denominator = math.lcm(denominator, each) if denominator < _LARGEST_DENOMINATOR else denominator
+    if denominator < _LARGEST_DENOMINATOR and denominator * magnitude < _LARGEST_TOTAL:
         return Scale(Fraction(denominator), 0)
-    return Scale(Fraction(2) ** (50 - math.frexp(min(magnitude, 1e308))[1]), pieces)
+    return Scale(Fraction(2) ** (50 - math.frexp(min(magnitude, 1e308))[1]), sum(copies[place] for place, _ in sizes))
 
 
-def _stored(values: Sequence[Fraction | None], factor: Fraction) -> list[float]:
-    return [_NEVER if value is None else math.floor(value * factor) for value in values]
+def _clipped(column: Sequence[_Series], copies: Sequence[int], limit: Fraction, asks_for_more: bool) -> list[_Series]:
+    """The column with less extreme amounts, under which the same designs keep `limit`."""
+    listed = [series.listed() for series in column]
+    amounts = [[value for value in values if value] or [Fraction(0)] for values in listed]
+    freed = -sum(min(0, min(values)) * copies[series.place] for series, values in zip(column, amounts))
+    least_positive = min((value for values in amounts for value in values if value > 0), default=None)
+    if least_positive is None:
+        # Nothing adds to the column, so an amount that meets the limit alone need not go far past it.
+        low, high = 2 * min(limit, Fraction(0)) if asks_for_more else -freed, Fraction(0)
+    else:
+        # Past `limit + freed`, an amount breaks the limit whatever the rest do.
+        low, high = -freed, 2 * (abs(limit) + freed) or least_positive
+    return [
+        series._replace(values=[None if value is None else max(low, min(value, high)) for value in values])
+        for series, values in zip(column, listed)
+    ]
 
 
-def _multiples(rate: Fraction, scale: Scale, stop: int) -> Floats:
-    above, beneath = rate.numerator * scale.factor.numerator, rate.denominator * scale.factor.denominator
+def _stored(series: _Series, scale: Scale) -> Floats | list[float]:
+    above, beneath = scale.factor.as_integer_ratio()
+    if series.values:
+        return [
+            _NEVER if value is None else value.numerator * above // (value.denominator * beneath)
+            for value in series.values
+        ]
+    above, beneath = above * series.rate.numerator, beneath * series.rate.denominator
     if scale.error:
-        return np.array([above * count // beneath for count in range(stop)], np.float64)
-    return np.arange(stop, dtype=np.float64) * float(above // beneath)
+        return [above * count // beneath for count in range(series.stop)]
+    return np.arange(series.stop) * float(above // beneath)
 
 
 def stored_amounts(
-    components: Sequence[Component], usages: list[list[Usage]], counts: list[list[range]], totals: list[range]
+    model: Model, quantities: Quantities, counts: Sequence[Counts], copies: Sequence[int], reach: Sequence[Fraction | None]
 ) -> tuple[list[Amounts], list[Scale]]:
-    """Each component's amounts for the given counts of each option and in total, and each column's scale."""
-    values = [
-        [_values(component, usage, allowed, total) for usage in row]
-        for component, row, allowed, total in zip(components, usages, counts, totals)
-    ]
-    scales = [_scale(column, counts) for column in zip(*values)]
-    stored = []
-    for row, allowed, total in zip(values, counts, totals):
-        amounts = Amounts([np.zeros((each.stop, len(scales))) for each in allowed], np.zeros((total.stop, len(scales))))
-        for column, (entry, scale) in enumerate(zip(row, scales)):
-            for table, rate, series in zip(amounts.by_option, entry.rates, entry.by_option):
-                table[:, column] = _multiples(rate, scale, len(table))
-                if series:
-                    table[:, column] += _stored(series, scale.factor)
-            if entry.by_total:
-                amounts.by_total[:, column] = _stored(entry.by_total, scale.factor)
-        stored.append(amounts)
-    return stored, scales
+    """Each component's amounts for its counts, and each column's scale.
+
+    `copies` is the most times that each component can occur. `reach` holds, for each budget, the total past which
+    designs need not be told apart.
+    """
+    usages, width = quantities.usages, len(quantities.usages[0])
+    is_split = any(usage.own for place in model.holders for usage in usages[place])
+    linear = len(quantities.budgets)
+    multiplied = np.repeat([True, False] * 2, [linear, linear * is_split, width - linear, (width - linear) * is_split])
+    halves = np.flatnonzero(multiplied), np.flatnonzero(~multiplied)
+    widths = [width * (1 + (is_split and place in model.holders)) for place in range(len(counts))]
+    by_option = [[np.zeros((each.stop, columns)) for each in row.by_option] for row, columns in zip(counts, widths)]
+    joint: list[dict[tuple[bool, ...], Floats]] = [{} for _ in counts]
+    scales = []
+    for index in range(width):
+        entries = enumerate(zip(model.components, usages, counts))
+        column = [series for place, (part, row, count) in entries for series in _series_of(place, part, row[index], count)]
+        scale = _scale(model, column, copies)
+        if scale.error and index < len(reach) and (limit := reach[index]) is not None:
+            stated = quantities.budgets[index]
+            column = _clipped(column, copies, limit, stated.limit is not None and stated.column.asks_for_more)
+            scale = _scale(model, column, copies)
+        scales.append(scale)
+        for series in column:
+            place, options = series.place, series.options
+            if isinstance(options, int):
+                table = by_option[place][options]
+            else:
+                table = joint[place].setdefault(options, np.zeros((series.stop, widths[place])))
+            table[:, index if widths[place] == width else halves[series.is_own][index]] += np.asarray(_stored(series, scale), np.float64)
+    return [
+        Amounts(own, [Joint(np.array(options, np.int64), table) for options, table in shared.items()], multiplied)
+        for own, shared in zip(by_option, joint)
+    ], scales

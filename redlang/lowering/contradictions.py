@@ -2,39 +2,42 @@
 
 import numpy as np
 
-from ..model import Component, Model
-from ..probability.subsystems import ladder, limiting_unreliability, mission_times, never_fails
+from ..model import Model
+from ..probability.scenarios import scenarios_of
+from ..probability.subsystems import never_fails
 from ..structure.build import diagram_of
-from ..structure.diagram import system_odds
-from .fillings import standby_modes
+from ..structure.coherence import is_coherent
+from .extremes import at_its_best, least_unreliability
 from .problem import Problem
+from .ranges import OPEN
 
 
-def _least_unreliability(component: Component, mission: float | None) -> float:
-    """A lower bound over the component's whole range, whatever the budgets."""
-    floors = []
-    for option in component.options:
-        most = component.unit_range(option)[1]
-        for cold in standby_modes(option):
-            if most is None:
-                floors.append(limiting_unreliability(option, cold, mission))
-            else:
-                floors.append(float(ladder(component, option, cold, mission_times(mission), most).fails[0, -1]))
-    if component.mixed:
-        return float(np.prod(floors)) if component.options[0].need == 1 else 0.0
-    return min(floors)
+def _can_always_fail(model: Model) -> bool:
+    scenarios = scenarios_of(model)
+    if (model.demand and not model.demand.levels[-1]) or not is_coherent(model):
+        return False
+    fallible = [
+        not part.assembly and not any(never_fails(at_its_best(option), scenarios) for option in part.options)
+        for part in model.components
+    ]
+    for place in model.copied_blocks:
+        assembly = model.components[place].assembly
+        assert assembly
+        fallible[place] = not diagram_of(assembly).survives(np.array(fallible))
+    return not diagram_of(model).survives(np.array(fallible))
 
 
 def unreachable_target(model: Model) -> str | None:
     """Why no number of units could meet the model's target, if that is so."""
     if model.target is None:
         return None
-    fallible = [not any(never_fails(option, model.mission) for option in part.options) for part in model.components]
-    if model.target == 0 and not diagram_of(model).survives(np.array(fallible)):
+    if model.target == 0 and _can_always_fail(model):
         return "the target allows no failure at all, and every design can fail"
-    fails = np.array([_least_unreliability(component, model.mission) for component in model.components])
-    least = system_odds(diagram_of(model), 1 - fails, fails)[1]
-    if least > float(model.target) * (1 + 1e-9):
+    ranges = [[component.unit_range(option) for option in component.options] for component in model.components]
+    fewest = [[low for low, _ in row] for row in ranges]
+    most = [[OPEN if high is None else high for _, high in row] for row in ranges]
+    least = least_unreliability(model, scenarios_of(model), fewest, most)
+    if least > float(model.target) * (1 + 1e-9 + scenarios_of(model).error):
         return f"with all the units that the ranges allow, the un{model.measure} is still at least {least:.6g}"
     return None
 

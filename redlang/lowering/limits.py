@@ -31,7 +31,7 @@ class Limits(NamedTuple):
 
 def coupled_code(quantities: Quantities, scales: Sequence[Scale]) -> Floats | None:
     """Postfix code for the couplings: rows of an operator and three operands."""
-    budgets, couplings, inputs, _ = quantities
+    budgets, couplings, inputs = quantities[:3]
     columns = {variable: len(budgets) + index for index, variable in enumerate(inputs)}
     code: list[tuple[float, ...]] = []
 

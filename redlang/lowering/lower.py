@@ -7,75 +7,54 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..model import Model, ModelError
+from ..model import Model
 from ..runtime.arrays import Ints
+from .ceilings import under_first_ceiling
+from .contents import TooLargeError
 from .contradictions import unmeetable_budget, unreachable_target
-from .first_design import climb_to, make_fit
 from .problem import Problem
 from .quantities import Quantities, quantities_of
 from .ranges import Ranges, stated_limits
+from .refusals import refuse_unsearchable
 from .tabulate import tabulate
-from .walk import new_walk
-
-_MOST_DOUBLINGS = 40
 
 
-def _first_cost(problem: Problem, stop: Ints) -> Fraction | None:
-    """What some design that meets every constraint and the target costs, rounded up, if one is easily found."""
-    walk = new_walk(problem, problem.smallest(), "diagram", (0,), stop)
-    # Met with room to spare, since the last word on a target met to the last digit is spoken in fractions.
-    if not make_fit(walk) or not climb_to(walk, problem.target * (1 - 1e-9)):
-        return None
-    scale = problem.scales[problem.limits.linear - 1]
-    return (Fraction(problem.stored_cost(walk.rows)) + scale.error) / scale.factor
-
-
-def _closed_by_cost(model: Model, quantities: Quantities, ranges: Ranges, hopeless: bool, stop: Ints) -> Problem:
-    """Raise a ceiling on cost until the tables hold a design; its cost then closes the open ranges for good."""
-    column = len(quantities.budgets) - 1
-    least = Fraction(sum(ranges.span(place, column)[0] for place in range(len(model.components))))
-    rates = [abs(rate) for usages in quantities.usages for rate in usages[column].rates]
-    allowance = max(abs(least), *rates) or Fraction(1)
-    problem = tabulate(model, quantities, least + allowance)
-    for _ in range(0 if hopeless else _MOST_DOUBLINGS):
-        if (cost := _first_cost(problem, stop)) is not None:
-            return tabulate(model, quantities, cost)
-        allowance *= 2
+def _least_cost_problem(model: Model, quantities: Quantities, stop: Ints) -> Problem:
+    """The tables of all designs where those are finite and tell the cheap ones apart, and otherwise of the cheap ones."""
+    ranges = Ranges(model, quantities)
+    ranges.close(stated_limits(quantities))
+    if not ranges.open_places() and model.demand is None:
         try:
-            larger = tabulate(model, quantities, least + allowance)
-        except ModelError:
-            break
-        if stop[0]:
-            break
-        if np.array_equal(larger.tables.units, problem.tables.units) and _holds_all(model, quantities, larger):
-            return replace(larger, ceiling=None)
-        problem = larger
-    return problem
+            problem = tabulate(model, quantities, None, stop=stop)
+            column = problem.limits.linear - 1
+            if problem.scales[column].resolves(problem.stored_range(column)[0]):
+                return problem
+        except TooLargeError:
+            pass
+    return under_first_ceiling(model, quantities, ranges, stop)
 
 
-def _holds_all(model: Model, quantities: Quantities, problem: Problem) -> bool:
-    """Whether the tables end because more units would not help, rather than at the ceiling."""
-    try:
-        return np.array_equal(tabulate(model, quantities, None).tables.units, problem.tables.units)
-    except ModelError:
-        return False
+def lower(model: Model, stop: Ints | None = None, ceiling: Fraction | None = None) -> Problem:
+    """The model as tables and limits.
 
+    Args:
+        model: A checked model.
+        stop: Setting `stop[0]` cuts short any search for a first design.
+        ceiling: In a model that minimises a cost, the most that designs of interest cost. By default, one is found
+            if the ranges are open or the costs lie far apart.
 
-def lower(model: Model, stop: Ints | None = None) -> Problem:
-    """The model as tables and limits. Setting `stop[0]` cuts short any search for a first design."""
-    quantities, unreachable = quantities_of(model), unreachable_target(model)
-    if model.minimize is not None:
-        ranges = Ranges(model, quantities)
-        ranges.close(stated_limits(quantities))
-        if ranges.open_places():
-            problem = _closed_by_cost(
-                model, quantities, ranges, bool(unreachable), np.zeros(1, np.int64) if stop is None else stop
-            )
-            return replace(
-                problem, contradiction=unreachable or (problem.ceiling is None and unmeetable_budget(problem)) or None
-            )
-    problem = tabulate(model, quantities, None)
-    return replace(problem, contradiction=unreachable or unmeetable_budget(problem))
+    Raises:
+        ModelError: If the model cannot be searched, or its tables would pass a limit.
+    """
+    quantities, stop = quantities_of(model), np.zeros(1, np.int64) if stop is None else stop
+    refuse_unsearchable(model, quantities)
+    if model.minimize is None or ceiling is not None:
+        problem = tabulate(model, quantities, ceiling, stop=stop)
+    else:
+        problem = _least_cost_problem(model, quantities, stop)
+    is_in_reach = 0 < problem.target < math.inf and problem.unreliability(problem.tables.first[1:] - 1) <= problem.target
+    contradiction = None if is_in_reach else unreachable_target(model)
+    return replace(problem, contradiction=contradiction or (problem.ceiling is None and unmeetable_budget(problem)) or None)
 
 
 def with_headroom(problem: Problem, headroom: Sequence[float]) -> Problem:
@@ -83,11 +62,12 @@ def with_headroom(problem: Problem, headroom: Sequence[float]) -> Problem:
     key = ("headroom", tuple(headroom))
     if key not in problem.memo:
         problem.memo[key] = tabulate(problem.model, problem.quantities, problem.ceiling, headroom)
-    wide = replace(problem.memo[key], target=problem.target)
+    aims = {name: getattr(problem, name) for name in ("target", "minimizes_cost", "failure_price")}
+    wide = replace(problem.memo[key], **aims)
     for limit in range(problem.limits.linear, len(problem.limits.budget)):
         wide = wide.with_budget(limit, problem.limits.budget[limit])
     for limit, (stated, scale) in enumerate(zip(problem.quantities.budgets, problem.scales)):
         budget = problem.limits.budget[limit]
-        if stated.limit is not None and budget < scale.budget(stated.limit):
+        if not problem.minimizes_cost if stated.limit is None else budget < scale.budget(stated.limit):
             wide = wide.with_budget(limit, math.floor(Fraction(budget) / scale.factor * wide.scales[limit].factor))
     return wide

@@ -16,6 +16,7 @@ from ..structure.diagram import Diagram, outcome_probability
 from ..structure.layers import Layers, layers_of
 from .amounts import Scale
 from .evaluators import Evaluator, EvaluatorKind, evaluator_for
+from .frequency import Frequency, critical_chances
 from .limits import Limits, least_loads, new_stack
 from .quantities import Quantities
 
@@ -88,6 +89,15 @@ class Problem:
     ceiling: Fraction | None = None
     """If set, the tables are only known to hold the designs that cost at most this."""
 
+    minimizes_cost: bool = False
+    """Whether the objective is the last budget's column, and not the unreliability."""
+
+    failure_price: float = 0.0
+    """If not zero, the objective is that column plus this price times the unreliability. No backend is given one."""
+
+    frequency: Frequency | None = None
+    """A limit on the failure frequency. No backend is given one."""
+
     memo: dict[Any, Any] = field(default_factory=dict)
     """Work that stays valid when budgets shrink; shared with the problems that `with_budget` makes."""
 
@@ -107,7 +117,7 @@ class Problem:
     @property
     def cost_column(self) -> int | None:
         """The column to minimise, or None if the objective is reliability."""
-        return None if self.model.minimize is None else self.limits.linear - 1
+        return self.limits.linear - 1 if self.minimizes_cost else None
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -169,7 +179,14 @@ class Problem:
 
     def is_feasible(self, rows: Rows) -> bool:
         """Whether the design fits and meets the target, if there is one."""
-        return self.fits(rows) and (self.target >= 1 or self.unreliability(rows) <= self.target)
+        if not self.fits(rows) or (self.target < 1 and self.unreliability(rows) > self.target):
+            return False
+        if self.frequency is None:
+            return True
+        picked, (limit, by_row) = np.asarray(rows), self.frequency
+        assert self.layers is not None
+        critical = critical_chances(self.layers, self.tables.works[picked], self.tables.fails[picked])
+        return bool(critical @ by_row[picked] <= limit * (1 + TARGET_TOLERANCE))
 
     def stored_range(self, column: int) -> tuple[float, float]:
         """The least and the most that any pick of rows can total in a column."""
@@ -182,12 +199,18 @@ class Problem:
 
     def objective(self, rows: Rows) -> tuple[float, float]:
         """What to minimise: the cost if the model asks for it, then the unreliability."""
-        return self.stored_cost(rows), self.unreliability(rows)
+        return self.value(rows) if self.failure_price else self.stored_cost(rows), self.unreliability(rows)
+
+    def value(self, rows: Rows) -> float:
+        """The objective in the model's own units, as a bound is reported."""
+        if not (self.minimizes_cost or self.failure_price):
+            return self.unreliability(rows)
+        cost = self.true_cost(self.tables.use[np.asarray(rows), self.limits.linear - 1].sum())
+        return cost + self.failure_price * self.unreliability(rows) if self.failure_price else cost
 
     def true_cost(self, stored: float) -> float:
         """A total of the cost column in the model's own units, as a bound is reported."""
-        assert self.cost_column is not None
-        return float(Fraction(stored) / self.scales[self.cost_column].factor)
+        return float(Fraction(stored) / self.scales[self.limits.linear - 1].factor + self.quantities.fixed_cost)
 
     def with_budget(self, limit: int, budget: float) -> "Problem":
         """The same tables under a smaller budget for one limit."""
@@ -205,7 +228,15 @@ class Problem:
         """The problem without the designs that cost more than `ceiling`, which cannot be the cheapest."""
         if self.ceiling is None or self.cost_column is None:
             return self
-        return self.with_budget(self.cost_column, self.scales[self.cost_column].budget(self.ceiling))
+        return self.with_budget(self.cost_column, self.stored_limit(self.ceiling))
+
+    def stored_limit(self, cost: Fraction) -> float:
+        """The largest total of the cost column that a design within `cost` can have."""
+        return self.scales[self.limits.linear - 1].budget(cost - self.quantities.fixed_cost)
+
+    def within_cost(self, stored: float) -> "Problem":
+        """The question of the most reliable design whose total in the cost column is at most `stored`."""
+        return replace(self.with_budget(self.limits.linear - 1, stored), minimizes_cost=False, failure_price=0.0)
 
     def with_margin(self) -> "Problem":
         """The problem without the designs that keep a limit, or meet the target, only within rounding."""

@@ -1,6 +1,7 @@
 """The four ways to say when the system works. Components appear by their place in the model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 from .diagnostics import Location
@@ -105,3 +106,20 @@ def components_in(structure: Structure) -> set[int]:
     if isinstance(structure, Network):
         return {component for link in structure.links for component in structure.components_of(link)}
     return {component for members in structure.sets for component in members}
+
+
+def renumbered(structure: Structure, numbers: Mapping[int, int]) -> Structure:
+    """The structure with other numbers for its components."""
+
+    def each(entries: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(entry if entry < 0 else numbers[entry] for entry in entries)
+
+    def maybe(component: int | None) -> int | None:
+        return None if component is None else numbers[component]
+
+    if isinstance(structure, Blocks):
+        return Blocks(tuple(replace(gate, inputs=each(gate.inputs)) for gate in structure.gates))
+    if isinstance(structure, Network):
+        links = tuple(replace(link, component=maybe(link.component), causes=each(link.causes)) for link in structure.links)
+        return replace(structure, node_components=tuple(map(maybe, structure.node_components)), links=links)
+    return replace(structure, sets=tuple(map(each, structure.sets)))
