@@ -93,7 +93,9 @@ def _formula_value(component: Component, option: Option, formula: Expression, co
         raise UndefinedError("it has no least value over the range of its choice")
     except UndefinedError as error:
         message = f"a resource formula of '{component.name}' has no value at n = {count}: {error}"
-        raise (TooLargeError if isinstance(error, OutOfRangeError) else ModelError)(message, component.location) from None
+        raise (TooLargeError if isinstance(error, OutOfRangeError) else ModelError)(
+            message, component.location
+        ) from None
 
 
 def _formula_values(component: Component, option: Option, formula: Expression, counts: range) -> list[Fraction]:
@@ -115,7 +117,9 @@ def _series_of(place: int, component: Component, usage: Usage, counts: Counts) -
     for index, (rate, formula, allowed) in enumerate(zip(usage.rates, usage.formulas, counts.by_option)):
         if formula is not None and allowed:
             values = _formula_values(component, component.options[index], formula, allowed)
-            found.append(_Series(place, index, allowed.stop, rate, [rate * n + value for n, value in enumerate(values)]))
+            found.append(
+                _Series(place, index, allowed.stop, rate, [rate * n + value for n, value in enumerate(values)])
+            )
         elif rate and allowed:
             found.append(_Series(place, index, allowed.stop, rate))
     for options, formula in usage.shared:
@@ -123,13 +127,16 @@ def _series_of(place: int, component: Component, usage: Usage, counts: Counts) -
         values = _formula_values(component, component.options[0], formula, allowed)
         found.append(_Series(place, options, allowed.stop, Fraction(0), values))
     if usage.own is not None:
-        own = [_own_value(usage.own, count) if count in counts.total else Fraction(0) for count in range(counts.total.stop)]
+        own = [
+            _own_value(usage.own, count) if count in counts.total else Fraction(0) for count in range(counts.total.stop)
+        ]
         found.append(_Series(place, (True,) * len(usage.rates), len(own), Fraction(0), own, is_own=True))
     return found
 
 
 def _scale(model: Model, column: Sequence[_Series], copies: Sequence[int]) -> Scale:
-    denominators, sizes = set(), {}
+    denominators: set[int] = set()
+    sizes: dict[tuple[int, int | None], float] = {}
     for index, series in enumerate(column):
         if series.values:
             listed = [value for value in series.values if value]
@@ -154,7 +161,8 @@ def _clipped(column: Sequence[_Series], copies: Sequence[int], limit: Fraction, 
     """The column with less extreme amounts, under which the same designs keep `limit`."""
     listed = [series.listed() for series in column]
     amounts = [[value for value in values if value] or [Fraction(0)] for values in listed]
-    freed = -sum(min(0, min(values)) * copies[series.place] for series, values in zip(column, amounts))
+    lows = (min(Fraction(0), *values) * copies[series.place] for series, values in zip(column, amounts))
+    freed = -sum(lows, Fraction(0))
     least_positive = min((value for values in amounts for value in values if value > 0), default=None)
     if least_positive is None:
         # Nothing adds to the column, so an amount that meets the limit alone need not go far past it.
@@ -178,11 +186,15 @@ def _stored(series: _Series, scale: Scale) -> Floats | list[float]:
     above, beneath = above * series.rate.numerator, beneath * series.rate.denominator
     if scale.error:
         return [above * count // beneath for count in range(series.stop)]
-    return np.arange(series.stop) * float(above // beneath)
+    return np.arange(series.stop, dtype=np.float64) * float(above // beneath)
 
 
 def stored_amounts(
-    model: Model, quantities: Quantities, counts: Sequence[Counts], copies: Sequence[int], reach: Sequence[Fraction | None]
+    model: Model,
+    quantities: Quantities,
+    counts: Sequence[Counts],
+    copies: Sequence[int],
+    reach: Sequence[Fraction | None],
 ) -> tuple[list[Amounts], list[Scale]]:
     """Each component's amounts for its counts, and each column's scale.
 
@@ -200,7 +212,9 @@ def stored_amounts(
     scales = []
     for index in range(width):
         entries = enumerate(zip(model.components, usages, counts))
-        column = [series for place, (part, row, count) in entries for series in _series_of(place, part, row[index], count)]
+        column = [
+            series for place, (part, row, count) in entries for series in _series_of(place, part, row[index], count)
+        ]
         scale = _scale(model, column, copies)
         if scale.error and index < len(reach) and (limit := reach[index]) is not None:
             stated = quantities.budgets[index]
@@ -213,7 +227,9 @@ def stored_amounts(
                 table = by_option[place][options]
             else:
                 table = joint[place].setdefault(options, np.zeros((series.stop, widths[place])))
-            table[:, index if widths[place] == width else halves[series.is_own][index]] += np.asarray(_stored(series, scale), np.float64)
+            table[:, index if widths[place] == width else halves[series.is_own][index]] += np.asarray(
+                _stored(series, scale), np.float64
+            )
     return [
         Amounts(own, [Joint(np.array(options, np.int64), table) for options, table in shared.items()], multiplied)
         for own, shared in zip(by_option, joint)

@@ -1,6 +1,7 @@
 """A ceiling on cost: what any one design costs closes every range, since no dearer design can be the best."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -38,7 +39,7 @@ def _first_value(problem: Problem, stop: Ints) -> Fraction | None:
     values = [problem.value(rows) for rows in found if replace(problem, target=target).is_feasible(rows)]
     if not values:
         return None
-    scale = problem.scales[problem.limits.linear - 1]
+    scale = problem.cost_scale
     return Fraction(min(values)) + scale.error / scale.factor + Fraction(abs(min(values))) / 10**12
 
 
@@ -60,14 +61,11 @@ def raised(problem: Problem, stop: Ints) -> Problem | None:
         larger = tabulate(model, quantities, problem.ceiling + step, stop=stop)
     except TooLargeError:
         return None
-    if np.array_equal(larger.tables.units, problem.tables.units) and "is_endless" not in problem.memo:
-        try:
+    if np.array_equal(larger.tables.units, problem.tables.units):
+        with suppress(TooLargeError):
             whole = tabulate(model, quantities, None, stop=stop)
             if np.array_equal(whole.tables.units, larger.tables.units):
                 return whole
-        except TooLargeError:
-            larger.memo["is_endless"] = True
-    larger.memo.update({key: True for key in ["is_endless"] if key in problem.memo})
     return larger
 
 
@@ -79,7 +77,9 @@ def under_first_ceiling(model: Model, quantities: Quantities, ranges: Ranges, st
     for attempt in range(MOST_DOUBLINGS):
         value = _first_value(problem, stop)
         # A price on failure can make a poor design's objective huge, so it is worth looking further first.
-        if value is not None and (not model.failure_price or problem.ceiling is None or value <= 4 * abs(problem.ceiling)):
+        if value is not None and (
+            not model.failure_price or problem.ceiling is None or value <= 4 * abs(problem.ceiling)
+        ):
             return tabulate(model, quantities, value, stop=stop)
         if problem.ceiling is None or stop[0] or (attempt == 0 and unreachable_target(model)):
             break

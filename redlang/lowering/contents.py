@@ -74,7 +74,7 @@ class Room(NamedTuple):
 
     def holds(self, use: Floats) -> Flags:
         """Which rows fit."""
-        return (use[..., : len(self.budgets)] <= self.budgets).all(axis=-1)
+        return np.asarray((use[..., : len(self.budgets)] <= self.budgets).all(axis=-1))
 
     def fitting(self, use: Floats, units: Ints) -> Ints:
         """The rows that fit, fewest units first. If none does, one is kept, so that no table is empty."""
@@ -89,4 +89,6 @@ class Room(NamedTuple):
         """
         rows, linear = self.fitting(use, units), len(self.budgets)
         use, risks = use[rows], risks[rows]
-        return rows[undominated(np.concatenate([risks[:, -1:], use[:, :linear], risks[:, :-1]], axis=1), use[:, linear:])]
+        return rows[
+            undominated(np.concatenate([risks[:, -1:], use[:, :linear], risks[:, :-1]], axis=1), use[:, linear:])
+        ]

@@ -55,7 +55,10 @@ def copies_table(block: Candidates, members: Mapping[int, Table], inner_room: Ro
     needs = np.array([block.component.options[0].need_of(count) for count in counts])
     index, rows = np.divmod(np.arange(len(counts) * len(one.fails)), len(one.fails))
     copies, single = index + counts.start, Odds(one.works[rows], one.fails[rows])
-    contents, (works, fails) = multiplied(block, one.contents, rows, copies), voting(single, copies[:, None], needs[index, None])
+    contents, (works, fails) = (
+        multiplied(block, one.contents, rows, copies),
+        voting(single, copies[:, None], needs[index, None]),
+    )
     never_zero: Floats = np.where(single.fails > 0, np.maximum(fails, SMALLEST), fails)
     kept = block.room.pareto_rows(contents.use, contents.units, never_zero)
     if len(kept) > caps.TABLE_ROWS:

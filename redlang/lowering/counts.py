@@ -95,9 +95,15 @@ class Cutter:
             if model.failure_price:
                 least_cost = sum(self._ranges.lows(column)) + float(self._quantities.fixed_cost)
                 matters = min(target, matters + least_cost / float(model.failure_price)) if least_cost >= 0 else 0.0
-            elif usage.rates[option] > 0 or self._ranges.growth(place, column, option) > 0 or self._has_dear_copies(place):
+            elif (
+                usage.rates[option] > 0
+                or self._ranges.growth(place, column, option) > 0
+                or self._has_dear_copies(place)
+            ):
                 matters = target  # The units cost something, so only the target could call for them.
-        return _NEGLIGIBLE * matters / (len(model.components) * len(model.components[place].options) * self._copies[place])
+        return (
+            _NEGLIGIBLE * matters / (len(model.components) * len(model.components[place].options) * self._copies[place])
+        )
 
     def _has_dear_copies(self, place: int) -> bool:
         return (self._ranges.copy_rates(len(self._quantities.budgets) - 1) or {}).get(place, 0.0) > 0
@@ -135,7 +141,7 @@ class Cutter:
         negligible = self._negligible(place, option)
         while reach <= min(most, caps.UNITS):
             reach = min(2 * reach, caps.UNITS + 1)
-            spent = (excess(reach) <= negligible).all(axis=0)[need:]
+            spent = excess(reach).max(axis=0)[need:] <= negligible
             if spent.any():
                 last = min(most, max(fewest, need + int(spent.argmax())))
                 return last if self._only_costs(place, option, last, most) else most
@@ -146,7 +152,11 @@ class Cutter:
 
         Raises `TooLargeError` if more units would fit and matter than a table can hold.
         """
-        component, fewest, most = self._model.components[place], self._ranges.fewest[place], list(self._ranges.most[place])
+        component, fewest, most = (
+            self._model.components[place],
+            self._ranges.fewest[place],
+            list(self._ranges.most[place]),
+        )
         declared = [component.unit_range(option)[1] for option in component.options]
         for index in range(len(most)):
             most[index] += beyond * (most[index] != declared[index])
@@ -162,4 +172,6 @@ class Cutter:
             counts = [range(low, high + 1) if high >= low else range(0) for low, high in zip(fewest, most)]
             return Counts(counts, range(min(each.start for each in counts if each), max(each.stop for each in counts)))
         total = sum(max(0, high) for high in most)
-        return Counts([range(max(0, high) + 1) for high in most], range(fewest[0], min(total, declared[0] or total) + 1))
+        return Counts(
+            [range(max(0, high) + 1) for high in most], range(fewest[0], min(total, declared[0] or total) + 1)
+        )

@@ -23,7 +23,9 @@ def standby_modes(option: Option) -> list[bool]:
 def at_its_best(option: Option, is_best: bool = True) -> Option:
     """The option with any continuous choice at its most reliable end, or else its least."""
     choice = option.choice
-    return option if choice is None else option.chosen(choice.high if choice.higher_is_better == is_best else choice.low)
+    return (
+        option if choice is None else option.chosen(choice.high if choice.higher_is_better == is_best else choice.low)
+    )
 
 
 def _extreme(ladders: Sequence[Odds], is_best: bool) -> Odds:
@@ -43,7 +45,9 @@ def _of_option(component: Component, option: Option, cases: Scenarios, counts: r
         counts = counts[:1]
     for cold in standby_modes(option):
         if counts[-1] <= (caps.NEED if counts.start < counts[-1] else caps.UNITS):
-            ladders.append(Odds(*(side[:, counts.start :] for side in ladder(component, option, cold, cases, counts[-1]))))
+            ladders.append(
+                Odds(*(side[:, counts.start :] for side in ladder(component, option, cold, cases, counts[-1])))
+            )
         elif is_best:
             floor = limiting_unreliability(option, cold, cases)[:, None]
             ladders.append(Odds(1 - floor, floor))
@@ -56,11 +60,16 @@ def _of_component(component: Component, cases: Scenarios, counts: Sequence[range
     if component.mixed and len(counts) > 1:
         if not is_best or any(option.need > 1 or option.quorum for option in component.options):
             return _extreme([_certain(cases, is_best)], is_best)
-        each = [_of_option(component, option, cases, range(own.stop), True) for option, own in zip(component.options, counts)]
+        each = [
+            _of_option(component, option, cases, range(own.stop), True)
+            for option, own in zip(component.options, counts)
+        ]
         fails = np.prod([odds.fails for odds in each], axis=0)
         return Odds(1 - fails, fails)
     each = [_of_option(component, option, cases, own, is_best) for option, own in zip(component.options, counts) if own]
-    return _extreme([Odds(works[:, None], fails[:, None]) for works, fails in each] or [_certain(cases, False)], is_best)
+    return _extreme(
+        [Odds(works[:, None], fails[:, None]) for works, fails in each] or [_certain(cases, False)], is_best
+    )
 
 
 def copies_ladder(option: Option, one: Odds, counts: range) -> Odds:

@@ -99,7 +99,7 @@ class Candidates:
         return undominated(np.column_stack(keys), matched)
 
     def mixed(self, tally: AnyTally, prunes: bool) -> tuple[Contents, AnyTally]:
-        """Add one option at a time, dropping partial fillings that cannot fit or, if it `prunes`, that another beats."""
+        """Add one option at a time, dropping partial fillings that cannot fit or, if it `prunes`, are beaten."""
         total, by_option, linear = self.counts.total, self.amounts.by_option, len(self.room.budgets)
         least_later = [sum((table[:, :linear].min(axis=0) for _, table in self.amounts.joint), np.zeros(linear))]
         for later in by_option[:0:-1]:

@@ -24,7 +24,9 @@ def refuse_frequency(model: Model, feature: str) -> ModelError:
     """The error for a limit on the frequency beside a feature that the search cannot combine with it."""
     limit = next(limit for limit in model.limits if isinstance(limit, FrequencyLimit))
     message = f"a limit on failure_frequency cannot be optimised together with {feature}"
-    return ModelError(message, limit.location, "leave the limit out of the search, and check designs with 'redlang eval'")
+    return ModelError(
+        message, limit.location, "leave the limit out of the search, and check designs with 'redlang eval'"
+    )
 
 
 def frequency_limit(model: Model, contents: Sequence[Contents], has_scenarios: bool) -> Frequency | None:
@@ -49,10 +51,14 @@ def critical_chances(layers: Layers, works: Floats, fails: Floats) -> Floats:
     This is Birnbaum's importance as a sum of products, with no differences. So where `works` and `fails` are both lower
     bounds, it is one too. `apart[a, b]` is the chance that position `a` of a layer leads to working and `b` to failing.
     """
-    edges = [(layers.if_works[start:end], layers.if_fails[start:end]) for start, end in zip(layers.first, layers.first[1:-1])]
+    edges = [
+        (layers.if_works[start:end], layers.if_fails[start:end]) for start, end in zip(layers.first, layers.first[1:-1])
+    ]
     reached = [np.eye(1, len(edges[0][0]))[0]]
     for place, (up, down), width in zip(layers.order, edges, np.diff(layers.first[1:])):
-        reached.append(np.bincount(up, reached[-1] * works[place], width) + np.bincount(down, reached[-1] * fails[place], width))
+        reached.append(
+            np.bincount(up, reached[-1] * works[place], width) + np.bincount(down, reached[-1] * fails[place], width)
+        )
     apart, chances = np.array([[0.0, 1.0], [0.0, 0.0]]), np.zeros(len(works))
     for place, (up, down), mass in reversed(list(zip(layers.order, edges, reached))):
         chances[place] = mass @ apart[up, down]

@@ -20,7 +20,7 @@ from .tabulate import tabulate
 
 
 def _least_cost_problem(model: Model, quantities: Quantities, stop: Ints) -> Problem:
-    """The tables of all designs where those are finite and tell the cheap ones apart, and otherwise of the cheap ones."""
+    """The tables of all designs if those are finite and tell cheap ones apart, and otherwise of the cheap ones."""
     ranges = Ranges(model, quantities)
     ranges.close(stated_limits(quantities))
     if not ranges.open_places() and model.demand is None:
@@ -52,9 +52,13 @@ def lower(model: Model, stop: Ints | None = None, ceiling: Fraction | None = Non
         problem = tabulate(model, quantities, ceiling, stop=stop)
     else:
         problem = _least_cost_problem(model, quantities, stop)
-    is_in_reach = 0 < problem.target < math.inf and problem.unreliability(problem.tables.first[1:] - 1) <= problem.target
+    is_in_reach = (
+        0 < problem.target < math.inf and problem.unreliability(problem.tables.first[1:] - 1) <= problem.target
+    )
     contradiction = None if is_in_reach else unreachable_target(model)
-    return replace(problem, contradiction=contradiction or (problem.ceiling is None and unmeetable_budget(problem)) or None)
+    return replace(
+        problem, contradiction=contradiction or (problem.ceiling is None and unmeetable_budget(problem)) or None
+    )
 
 
 def with_headroom(problem: Problem, headroom: Sequence[float]) -> Problem:

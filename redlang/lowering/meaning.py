@@ -57,4 +57,5 @@ class Meaning:
     def locate(self, design: Design) -> Ints:
         """The rows of a design, or of the nearest that the tables hold."""
         copies = self.model.copies(design)
-        return self.tables.first[:-1] + [self._nearest_row(index, design, copies) for index in range(len(self.contents))]
+        own_rows = [self._nearest_row(index, design, copies) for index in range(len(self.contents))]
+        return self.tables.first[:-1] + np.array(own_rows, np.int64)

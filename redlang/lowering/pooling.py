@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -111,7 +111,10 @@ class Pooler:
         """A copied block that holds a capacity."""
         block = self.candidates[place]
         assert block.component.assembly
-        one, option = self._joined(self._last_parts(block.component.assembly.structure, members)), block.component.options[0]
+        one, option = (
+            self._joined(self._last_parts(block.component.assembly.structure, members)),
+            block.component.options[0],
+        )
         counts = copy_counts(block, len(one), one.capacities.chances[:, 0].size * len(block.counts.total))
         values, chances = stacked([copied(one.capacities, n, option.need_of(n), self.levels) for n in counts])
         index, rows = np.divmod(np.arange(len(counts) * len(one)), len(one))
@@ -123,7 +126,8 @@ class Pooler:
         lengths, contents = [len(part) for part in parts], [part.contents for part in parts]
         self._check(contents[0], math.prod(lengths) > caps.TABLE_CANDIDATES)
         picks = np.unravel_index(np.arange(math.prod(lengths)), lengths)
-        use, units = (sum(part[field][rows] for part, rows in zip(contents, picks)) for field in (0, 1))
+        use = reduce(np.add, (part.use[rows] for part, rows in zip(contents, picks)))
+        units = reduce(np.add, (part.units[rows] for part, rows in zip(contents, picks)))
         fitting = self._room(contents).fitting(use, units)
         return [rows[fitting] for rows in picks], use[fitting], units[fitting]
 

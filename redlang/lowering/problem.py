@@ -119,6 +119,16 @@ class Problem:
         """The column to minimise, or None if the objective is reliability."""
         return self.limits.linear - 1 if self.minimizes_cost else None
 
+    @property
+    def cost_scale(self) -> Scale:
+        """The scale of the objective's column, in a model that minimises a cost."""
+        return self.scales[self.limits.linear - 1]
+
+    @property
+    def frequency_column(self) -> int:
+        """The column that is kept free for a limit on the frequency."""
+        return self.limits.linear - 1 - (self.model.minimize is not None)
+
     @cached_property
     def diagram(self) -> Diagram:
         """The structure's decision diagram."""
@@ -193,9 +203,13 @@ class Problem:
         use, starts = self.tables.use[:, column], self.tables.first[:-1]
         return float(np.minimum.reduceat(use, starts).sum()), float(np.maximum.reduceat(use, starts).sum())
 
+    def stored_total(self, rows: Rows) -> float:
+        """The design's total in the last budget's column, which is the cost in a model that minimises one."""
+        return float(self.tables.use[np.asarray(rows), self.limits.linear - 1].sum())
+
     def stored_cost(self, rows: Rows) -> float:
         """The design's total in the cost column; 0 if the objective is reliability."""
-        return 0.0 if self.cost_column is None else float(self.tables.use[np.asarray(rows), self.cost_column].sum())
+        return 0.0 if self.cost_column is None else self.stored_total(rows)
 
     def objective(self, rows: Rows) -> tuple[float, float]:
         """What to minimise: the cost if the model asks for it, then the unreliability."""
@@ -205,12 +219,12 @@ class Problem:
         """The objective in the model's own units, as a bound is reported."""
         if not (self.minimizes_cost or self.failure_price):
             return self.unreliability(rows)
-        cost = self.true_cost(self.tables.use[np.asarray(rows), self.limits.linear - 1].sum())
+        cost = self.true_cost(self.stored_total(rows))
         return cost + self.failure_price * self.unreliability(rows) if self.failure_price else cost
 
     def true_cost(self, stored: float) -> float:
         """A total of the cost column in the model's own units, as a bound is reported."""
-        return float(Fraction(stored) / self.scales[self.limits.linear - 1].factor + self.quantities.fixed_cost)
+        return float(Fraction(stored) / self.cost_scale.factor + self.quantities.fixed_cost)
 
     def with_budget(self, limit: int, budget: float) -> "Problem":
         """The same tables under a smaller budget for one limit."""
@@ -232,7 +246,7 @@ class Problem:
 
     def stored_limit(self, cost: Fraction) -> float:
         """The largest total of the cost column that a design within `cost` can have."""
-        return self.scales[self.limits.linear - 1].budget(cost - self.quantities.fixed_cost)
+        return self.cost_scale.budget(cost - self.quantities.fixed_cost)
 
     def within_cost(self, stored: float) -> "Problem":
         """The question of the most reliable design whose total in the cost column is at most `stored`."""
@@ -243,7 +257,8 @@ class Problem:
         linear = self.limits.linear
         margins = [2 * scale.error for scale in self.scales[:linear]] + [*(1e-11 * self.limits.size[linear:])]
         limits = self.limits._replace(budget=self.limits.budget - margins)
-        return replace(self, limits=limits, target=self.target * (1 - 4 * TARGET_TOLERANCE))
+        frequency = self.frequency and self.frequency._replace(limit=self.frequency.limit * (1 - 4 * TARGET_TOLERANCE))
+        return replace(self, limits=limits, target=self.target * (1 - 4 * TARGET_TOLERANCE), frequency=frequency)
 
     def design(self, rows: Rows) -> Design:
         """What the rows hold."""

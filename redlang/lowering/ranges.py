@@ -121,7 +121,9 @@ class Ranges:
                 largest = pending[-1][1] if pending else fewest - 1
             self.most[place][option] = largest
 
-    def _fits_budget(self, place: int, column: int, room: float, per_copy: float, option: int, low: int, high: int) -> bool:
+    def _fits_budget(
+        self, place: int, column: int, room: float, per_copy: float, option: int, low: int, high: int
+    ) -> bool:
         return not self._span(place, column, option, low, high)[0] + per_copy * low > room
 
     def _is_counted_while_absent(self, place: int) -> bool:
@@ -227,7 +229,12 @@ def check_ranges_close(model: Model, quantities: Quantities) -> None:
         return
     ranges = Ranges(model, quantities)
     ranges.close(stated_limits(quantities))
-    unlimited = [(place, option) for place in ranges.open_places() for option, most in enumerate(ranges.most[place]) if most == OPEN]
+    unlimited = [
+        (place, option)
+        for place in ranges.open_places()
+        for option, most in enumerate(ranges.most[place])
+        if most == OPEN
+    ]
     endless = list(unlimited)
     for column in range(len(quantities.budgets) if unlimited else 0):
         copy_rates = ranges.copy_rates(column)

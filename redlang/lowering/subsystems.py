@@ -70,7 +70,7 @@ class Tabulator:
         self._model, self._scenarios, self._cases = model, scenarios, scenarios.cases
         linear, is_split = len(budget), not amounts[0].multiplied.all()
         entries = zip(model.components, amounts, counts)
-        self._least = least = np.array([_least_use(part.mixed, *entry, linear) for part, *entry in entries])
+        self._least = least = np.array([_least_use(part.mixed, own, count, linear) for part, own, count in entries])
         self._slack = budget - np.array(most_copies(model, lambda block: counts[block].total.start), np.float64) @ least
         if model.holders:
             # More copies could then free any amount.

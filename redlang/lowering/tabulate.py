@@ -40,10 +40,11 @@ def _check_cells(model: Model, cells: int) -> None:
 def _end_to_end(parts: Sequence[Table], ladders: Sequence[bool], weights: Floats) -> tuple[Tables, Scenarios | None]:
     first = np.cumsum([0, *(len(part.fails) for part in parts)], dtype=np.int64)
     owner = np.repeat(np.arange(len(parts), dtype=np.int64), np.diff(first))
-    works, fails = (np.concatenate([part[side] for part in parts]) for side in (1, 2))
-    use, units = (np.concatenate([part.contents[field] for part in parts]) for field in (0, 1))
-    means = (np.minimum(side @ weights, 1.0) for side in (works, fails))
-    tables = Tables(first, owner, *means, units, use, np.array(ladders))
+    works, fails = np.concatenate([part.works for part in parts]), np.concatenate([part.fails for part in parts])
+    use = np.concatenate([part.contents.use for part in parts])
+    units = np.concatenate([part.contents.units for part in parts])
+    mean_works, mean_fails = (np.minimum(side @ weights, 1.0) for side in (works, fails))
+    tables = Tables(first, owner, mean_works, mean_fails, units, use, np.array(ladders))
     # The system is linear in each subsystem, so if only one differs between scenarios, its mean says it all.
     differing = np.unique(owner[(fails != fails[:, :1]).any(axis=1) | (works != works[:, :1]).any(axis=1)])
     if len(differing) <= 1:

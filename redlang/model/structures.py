@@ -120,6 +120,8 @@ def renumbered(structure: Structure, numbers: Mapping[int, int]) -> Structure:
     if isinstance(structure, Blocks):
         return Blocks(tuple(replace(gate, inputs=each(gate.inputs)) for gate in structure.gates))
     if isinstance(structure, Network):
-        links = tuple(replace(link, component=maybe(link.component), causes=each(link.causes)) for link in structure.links)
+        links = tuple(
+            replace(link, component=maybe(link.component), causes=each(link.causes)) for link in structure.links
+        )
         return replace(structure, node_components=tuple(map(maybe, structure.node_components)), links=links)
     return replace(structure, sets=tuple(map(each, structure.sets)))

@@ -2,7 +2,6 @@
 
 import math
 import operator
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,9 +12,8 @@ import numpy as np
 from ..lowering.problem import Problem
 from ..model import ModelError
 from . import registry
-from .contract import OPTIMALITY_GAP, Backend, BackendError, Outcome, Run, Settings
+from .contract import OPTIMALITY_GAP, Backend, BackendError, Outcome, Report, Run, Settings
 from .executor import Executor, Threads
-from .progress import Progress
 from .stop import Stop
 from .trace import Trace, capacity_for
 
@@ -53,42 +51,14 @@ def checked(name: str, backend: Backend, problem: Problem, outcome: object) -> O
     )
 
 
-class Board:
-    """The best that has been reported so far, kept in case the backend never returns."""
-
-    def __init__(self, progress: Progress) -> None:
-        self.outcome = Outcome(None)
-        self._progress = progress
-        self._objective = (math.inf, math.inf)
-        self._lock = threading.Lock()
-
-    def offer(self, problem: Problem, outcome: Outcome) -> None:
-        """Keep the design if it is feasible and the best yet, and the bound if it is the highest."""
-        with self._lock:
-            best = replace(self.outcome, evaluations=max(self.outcome.evaluations, outcome.evaluations))
-            rows = outcome.rows
-            is_new = rows is not None and (best.rows is None or not np.array_equal(rows, best.rows))
-            if rows is not None and is_new and problem.is_feasible(rows):
-                cost, unreliability = objective = problem.objective(rows)
-                if objective < self._objective:
-                    best, self._objective = replace(best, rows=rows), objective
-                    self._progress.value = unreliability if problem.cost_column is None else problem.true_cost(cost)
-            if outcome.bound is not None and (best.bound is None or outcome.bound > best.bound):
-                best, self._progress.bound = replace(best, bound=outcome.bound), outcome.bound
-            self.outcome = best
-
-
 def call(
-    name: str, problem: Problem, settings: Settings, stop: Stop, trace: Trace, workers: Threads, board: Board
+    name: str, problem: Problem, settings: Settings, stop: Stop, trace: Trace, workers: Threads, report: Report
 ) -> Outcome:
     """One call of the named backend."""
     backend = registry.load(name)
-
-    def report(outcome: Outcome) -> None:
-        board.offer(problem, checked(name, backend, problem, outcome))
-
+    run = Run(settings, stop, trace, workers, lambda outcome: report(checked(name, backend, problem, outcome)))
     with blamed_on(name):
-        return checked(name, backend, problem, backend.solve(problem, Run(settings, stop, trace, workers, report)))
+        return checked(name, backend, problem, backend.solve(problem, run))
 
 
 def best_of(problem: Problem, outcomes: list[Outcome]) -> Outcome:
@@ -105,10 +75,10 @@ def best_of(problem: Problem, outcomes: list[Outcome]) -> Outcome:
 def _batch(
     name: str, problem: Problem, settings: Settings, traced: bool, starts: range, stop: Stop
 ) -> tuple[Outcome, Trace]:
-    outcomes, trace, board = [], Trace(traced), Board(Progress())
+    outcomes, trace = [], Trace(traced)
     for index in starts:
         own = replace(settings, start_index=index, start=None if index else settings.start)
-        outcomes.append(call(name, problem, own, stop, trace, Threads(1), board))
+        outcomes.append(call(name, problem, own, stop, trace, Threads(1), lambda _: None))
         if stop.is_set():
             break
     return best_of(problem, outcomes), trace
@@ -122,7 +92,7 @@ def call_from_starts(
     executor: Executor,
     stop: Stop,
     trace: Trace,
-    board: Board,
+    report: Report,
 ) -> Outcome:
     """The best of several starts, shared among the executor's workers in batches that do not depend on their number."""
     size = -(-starts // _MOST_BATCHES)
@@ -130,9 +100,10 @@ def call_from_starts(
     answers = {}
     for index, answer in executor.each(partial(_batch, name, problem, settings, trace.enabled), batches, stop):
         answers[index] = answer
-        board.offer(problem, answer[0])
+        report(answer[0])
     ordered = [answers[index] for index in sorted(answers)]
     moves = [move for _, own in ordered for move in own.moves]
-    trace.moves += moves[: capacity_for(problem)]
-    trace.is_cut_short = len(moves) > len(trace.moves) or any(own.is_cut_short for _, own in ordered)
+    room = max(0, capacity_for(problem) - len(trace.moves))
+    trace.moves += moves[:room]
+    trace.is_cut_short |= len(moves) > room or any(own.is_cut_short for _, own in ordered)
     return best_of(problem, [outcome for outcome, _ in ordered] or [Outcome(None)])

@@ -73,6 +73,9 @@ class Outcome:
     notes: tuple[str, ...] = ()
 
 
+Report = Callable[[Outcome], None]
+
+
 @dataclass(frozen=True)
 class Run:
     """One call of a backend. `report(outcome)` offers a result so far, to be shown live and kept if need be."""
@@ -81,7 +84,7 @@ class Run:
     stop: Stop
     trace: Trace
     workers: Threads
-    report: Callable[[Outcome], None]
+    report: Report
 
 
 class Backend(ABC):
@@ -100,7 +103,7 @@ class Backend(ABC):
     """Whether it reads `problem.scenarios`. If not, it is refused a problem that has them."""
 
     takes_choices: ClassVar[bool] = False
-    """Whether it may be used for continuous choices. It is given a grid of their values, for a first design."""
+    """Whether redlang's own search for continuous choices may run under its name. It must also prove."""
 
     multi_start: ClassVar[bool] = False
     """Whether it searches differently for each `settings.start_index`."""

@@ -1,18 +1,25 @@
 """Solves a model: lower it, run the backend under the time limit, and check the answer."""
 
 import math
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 
+from ..lowering.contents import TooLargeError
 from ..lowering.lower import lower
 from ..lowering.problem import Problem
 from ..model import Model, ModelError
 from . import registry
-from .attempt import Board, blamed_on, call, call_from_starts
+from .attempt import call, call_from_starts
+from .board import Answer, Board
+from .ceilings import under_ceilings
 from .conclusion import conclude
-from .contract import Backend, BackendError, Outcome, Settings
+from .contract import Outcome, Report, Settings
 from .executor import Threads, open_executor
 from .progress import Progress
+from .questions import Inquiry, answer
+from .refusals import check_taken, takes
 from .request import Request
 from .result import Result
 from .scoring import score
@@ -20,18 +27,11 @@ from .stop import Stop
 from .supervisor import clock, supervise
 from .trace import Trace
 
+__all__ = ["Job", "solve", "takes"]
+
 
 def _who(capability: str) -> str:
     return ", ".join(name for name, backend in registry.working() if getattr(backend, capability))
-
-
-def takes(name: str, backend: Backend, problem: Problem) -> bool:
-    """Whether the backend takes the problem with its default options."""
-    try:
-        with blamed_on(name):
-            return backend.refusal(problem, Settings(options=registry.read_options(name, backend, {}))) is None
-    except ModelError:
-        return False
 
 
 class Job:
@@ -59,63 +59,74 @@ class Job:
         self.trace, self.board = Trace(request.trace), Board(self.progress)
         self.problem: Problem | None = None
 
-    def _check_taken(self, problem: Problem) -> None:
-        name = self.request.solver
-        with blamed_on(name):
-            reason = self.backend.refusal(problem, self.settings)
-        if reason is not None:
-            # A heuristic that picks its models is not asked: its answer may take seconds, and is not needed.
-            others = [
-                other
-                for other, backend in registry.working()
-                if other != name
-                and (type(backend).refusal is Backend.refusal or (backend.proves and takes(other, backend, problem)))
-            ]
-            hint = f"these solvers take it: {', '.join(others)}"
-            raise BackendError(f"solver '{name}' cannot take this model: {reason}", self.model.location, hint)
-
-    def _start_rows(self, problem: Problem) -> Settings:
-        if self.request.start is None:
-            return self.settings
-        for check in score(self.model, self.request.start).broken:
+    def _check_start(self) -> None:
+        for check in score(self.model, self.request.start).broken if self.request.start else ():
             if not check.is_target:
                 raise ModelError(f"the start breaks '{check.name}'", hint="a start must keep every constraint")
-        return replace(self.settings, start=problem.rows_for(self.request.start))
 
-    def _outcome(self, problem: Problem, settings: Settings, stop: Stop) -> Outcome:
-        request = self.request
+    @contextmanager
+    def _inquiry(self, stop: Stop) -> Iterator[Inquiry]:
+        """The backend with its workers, which all its questions share."""
+        request, name = self.request, self.request.solver
+
+        def settings_for(problem: Problem) -> Settings:
+            rows = None if request.start is None else problem.rows_for(request.start)
+            is_usable = rows is not None and (problem is self.problem or problem.fits(rows))
+            return replace(self.settings, start=rows) if is_usable else self.settings
+
+        def once(problem: Problem, report: Report) -> Outcome:
+            return call(name, problem, settings_for(problem), stop, self.trace, threads, report)
+
+        def from_starts(problem: Problem, report: Report) -> Outcome:
+            settings = settings_for(problem)
+            return call_from_starts(name, problem, settings, self.starts, executor, stop, self.trace, report)
+
         if self.starts == 1:
-            with closing(Threads(request.workers)) as workers:
-                return call(request.solver, problem, settings, stop, self.trace, workers, self.board)
-        with open_executor(request.workers, request.scheduler) as executor:
-            return call_from_starts(
-                request.solver, problem, settings, self.starts, executor, stop, self.trace, self.board
-            )
+            with closing(Threads(request.workers)) as threads:
+                yield Inquiry(once, self.backend.proves, stop)
+        else:
+            with open_executor(request.workers, request.scheduler) as executor:
+                yield Inquiry(from_starts, self.backend.proves, stop)
+
+    def _answer(self, inquiry: Inquiry, problem: Problem) -> Answer:
+        check_taken(self.request.solver, self.backend, problem, self.settings)
+        if self.model.has_choices:
+            from .choices import best_choices
+
+            return best_choices(problem, self.request.start, self.board, inquiry.stop)
+        return Answer(problem, answer(inquiry, problem, partial(self.board.offer, problem)))
+
+    def _with_margin(self, inquiry: Inquiry, problem: Problem, bound: float | None) -> Result:
+        """The best design missed a limit by less than rounding. A margin keeps it out, but perhaps the optimum too."""
+        outcome = answer(inquiry, problem.with_margin(), lambda _: None)
+        note = "A design misses a limit by less than rounding error, so the search kept a margin and proves nothing."
+        return conclude(Answer(problem, replace(outcome, proven=False, bound=bound, notes=(note,))), self.request)
 
     def search(self, stop: Stop, problem: Problem | None = None) -> Result:
         """Solve in this thread. `problem` is the model's, if it is already lowered."""
         self.progress.activity = self.request.solver
-        self.problem = problem = problem or lower(self.model, stop.flag)
+        try:
+            self.problem = problem = problem or lower(self.model, stop.flag)
+        except TooLargeError:
+            if stop.is_set():
+                return self.salvage()
+            raise
         if problem.contradiction is not None:
             note = f"{problem.contradiction[0].upper()}{problem.contradiction[1:]}."
             return Result(self.model, "infeasible", request=self.request, notes=(note,))
-        self._check_taken(problem)
-        settings = self._start_rows(problem)
-        result = conclude(problem, self.request, self._outcome(problem, settings, stop))
-        if result.status == "infeasible" and result.fillings:
-            # The design missed a limit by less than rounding. A margin keeps it out, but may keep out the optimum too.
-            retry = self._outcome(problem.with_margin(), replace(settings, start=None), stop)
-            note = (
-                "A design misses a limit by less than rounding error, so the search kept a margin and proves nothing."
-            )
-            result = conclude(problem, self.request, replace(retry, proven=False, bound=result.bound, notes=(note,)))
+        self._check_start()
+        with self._inquiry(stop) as inquiry:
+            found = under_ceilings(problem, partial(self._answer, inquiry), stop)
+            result = conclude(found, self.request)
+            if result.status == "infeasible" and result.fillings:
+                result = self._with_margin(inquiry, found.problem, result.bound)
         return _without_broken_design(result)
 
     def salvage(self) -> Result:
         """The best that was reported by a search that did not return."""
         if self.problem is None:
             return Result(self.model, "unknown", request=self.request)
-        return _without_broken_design(conclude(self.problem, self.request, self.board.outcome))
+        return _without_broken_design(conclude(self.board.answer(self.problem), self.request))
 
 
 def _without_broken_design(result: Result) -> Result:
