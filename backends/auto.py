@@ -3,7 +3,7 @@
 from redlang.plugin import Backend, Outcome, Problem, Run
 
 from .exact import prove
-from .search import Annealer, Search
+from .search import Search, is_searchable
 
 
 class Auto(Backend):
@@ -12,13 +12,13 @@ class Auto(Backend):
     summary = "The default: search for a quick design, then exact for the proof"
     proves = True
     takes_start = True
+    takes_scenarios = True
+    takes_choices = True
     default_time_limit = 60.0
     built_on = ("search", "exact")
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         """See `Backend.solve`."""
-        if problem.layers is None:
+        if not is_searchable(problem):
             return Search().solve(problem, run)
-        annealer = Annealer(problem, problem.layers, run)
-        annealer.run_round()
-        return prove(problem, run, annealer)
+        return prove(problem, run, search_first=True)

@@ -7,7 +7,7 @@ import numpy as np
 from redlang.plugin import Outcome, Problem, Run
 from redlang.runtime.arrays import Ints
 
-from ..search import Annealer
+from ..search import Sampler
 from .incumbent import Incumbent
 from .proof import Proof
 
@@ -19,12 +19,12 @@ _ANNEALING_WORK = 2e5
 class Cheapest:
     """Costs are whole numbers as stored. No design that meets the target costs less than `_least`."""
 
-    def __init__(self, problem: Problem, column: int, run: Run, annealer: Annealer) -> None:
-        self._problem, self._column, self._run, self._annealer = problem.within_ceiling(), column, run, annealer
+    def __init__(self, problem: Problem, column: int, run: Run, sampler: Sampler) -> None:
+        self._problem, self._column, self._run, self._sampler = problem.within_ceiling(), column, run, sampler
         self._least = problem.stored_range(column)[0]
         self._best: Ints | None = None
         self._evaluations = 0
-        self._keep(annealer.rows)
+        self._keep(sampler.rows)
 
     def _outcome(self, proven: bool = False, notes: tuple[str, ...] = ()) -> Outcome:
         return Outcome(self._best, proven, self._problem.true_cost(self._least), self._evaluations, notes=notes)
@@ -67,11 +67,11 @@ class Cheapest:
             undecided = undecided if self._decides(middle, stages) else middle
 
     def _anneal(self, work: float) -> None:
-        annealer = self._annealer
-        annealer.offer(self._best)
-        while annealer.work < work and not (annealer.has_settled or self._run.stop.is_set()):
-            annealer.run_round()
-            self._keep(annealer.rows)
+        sampler = self._sampler
+        sampler.offer(self._best)
+        while sampler.work < work and not (sampler.has_settled or self._run.stop.is_set()):
+            sampler.run_round()
+            self._keep(sampler.rows)
 
     def solve(self) -> Outcome:
         """Close in on the least cost, then find the most reliable design at that cost."""
@@ -88,7 +88,7 @@ class Cheapest:
             return self._outcome(proven=True)
         incumbent = self._within(self._least, any_will_do=False)
         incumbent.offer(self._best)
-        Proof(incumbent, self._run, self._annealer).work()
+        Proof(incumbent, self._run, self._sampler).work()
         self._evaluations += incumbent.evaluations
         note = "No design is cheaper, but one of the same cost may be more reliable."
         return self._outcome(incumbent.is_proven, () if incumbent.is_proven else (note,))

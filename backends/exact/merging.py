@@ -1,4 +1,4 @@
-"""Chooses which toll vectors to merge. Any choice gives a valid bound, so all of it runs in single precision.
+"""Chooses which value vectors to merge. Any choice gives a valid bound, so all of it runs in single precision.
 
 A vector's *height* is how far its least value, over all probes, lies above the cutoff; a probe's is the same over all
 vectors. What stays above the cutoff keeps no partial design alive, so a share of each height is *room* for merges.
@@ -15,7 +15,7 @@ from redlang.solving.executor import Threads
 from redlang.solving.stop import Stop
 
 from .pairing import LARGEST, Pairing, paired
-from .singles import Singles, place_of, smallest, weigh
+from .singles import Singles, index_of, smallest, weigh
 
 # Heights count in units of about the hazard that matters. What lies at or below the cutoff has this much.
 _LEAST_HEIGHT = np.float32(0.2)
@@ -44,12 +44,12 @@ class _Candidates(NamedTuple):
 
 class _Probes(NamedTuple):
     masses: Singles
-    by_place: Singles
+    by_node: Singles
     rated: _Rated
 
 
 class _Leaders(NamedTuple):
-    """The merged vectors and their founders' probes, as `[place, leader]`, and the batch that last changed each."""
+    """The merged vectors and their founders' probes, as `[node, leader]`, and the batch that last changed each."""
 
     vectors: Singles
     masses: Singles
@@ -65,9 +65,9 @@ def _rate_merges(
     ours, theirs, probe = work[0, : last - first], work[1, : last - first], candidates.probe[index]
     for leader in range(len(ours)):
         ours[leader] = theirs[leader] = 0.0
-    for place in range(candidates.vectors.shape[1]):
-        value, mass = candidates.vectors[index, place], probes.masses[probe, place]
-        values, masses = leaders.vectors[place, first:last], leaders.masses[place, first:last]
+    for node in range(candidates.vectors.shape[1]):
+        value, mass = candidates.vectors[index, node], probes.masses[probe, node]
+        values, masses = leaders.vectors[node, first:last], leaders.masses[node, first:last]
         for leader in range(len(ours)):
             drop = values[leader] - value
             drop = drop if drop > 0 else np.float32(0.0)
@@ -83,12 +83,12 @@ def _rate_merges(
 def _room_used(vector: Singles, probes: _Probes, leaders: _Leaders, leader: int, work: Singles) -> float:
     """The share of the room that a merge would use, judging by every probe."""
     values, merge, is_above = work[1, : len(probes.masses)], work[2], True
-    for place in range(len(vector)):
-        is_above &= vector[place] >= leaders.vectors[place, leader]
-        merge[place] = min(vector[place], leaders.vectors[place, leader])
+    for node in range(len(vector)):
+        is_above &= vector[node] >= leaders.vectors[node, leader]
+        merge[node] = min(vector[node], leaders.vectors[node, leader])
     if is_above:
         return 0.0
-    weigh(merge, probes.by_place, values)
+    weigh(merge, probes.by_node, values)
     used = (leaders.rated.value[leader] - smallest(values)) / leaders.rated.room[leader]
     for probe in range(len(values)):
         values[probe] = max(
@@ -115,7 +115,7 @@ def _best_leader(
         least = smallest(used)
         if least > stretch:
             break
-        best = place_of(used, least)
+        best = index_of(used, least)
         if _room_used(candidates.vectors[index], probes, leaders, first + best, work) <= stretch:
             return first + best
         used[best] = np.inf
@@ -163,11 +163,11 @@ def _settle(
                 candidates.rated.value[index],
                 candidates.rated.room[index],
             )
-            for place in range(len(vector)):
-                leaders.masses[place, leader] = probes.masses[candidates.probe[index], place]
-        for place in range(len(vector)):
-            if vector[place] < leaders.vectors[place, leader]:
-                leaders.vectors[place, leader], leaders.changed[leader] = vector[place], start
+            for node in range(len(vector)):
+                leaders.masses[node, leader] = probes.masses[candidates.probe[index], node]
+        for node in range(len(vector)):
+            if vector[node] < leaders.vectors[node, leader]:
+                leaders.vectors[node, leader], leaders.changed[leader] = vector[node], start
         candidates.leader[index] = leader
     return count
 
@@ -183,7 +183,7 @@ def _assigned(pairs: Pairing, cutoff: float, most: int, tolerance: float, worker
     candidates = _Candidates(
         pairs.vectors[order], rated(pairs.vector_value[order]), pairs.favourite[order], np.zeros(len(order), np.int64)
     )
-    probes = _Probes(pairs.masses_by_place.T.copy(), pairs.masses_by_place, rated(pairs.mass_value))
+    probes = _Probes(pairs.masses_by_node.T.copy(), pairs.masses_by_node, rated(pairs.mass_value))
     blank = np.full((width, room), np.inf, np.float32)
     leaders = _Leaders(blank, blank.copy(), _Rated(*np.ones((2, room), np.float32)), np.zeros(room, np.int64))
     work, start, count = np.empty((_BATCH // _PART, 3, max(room, width, len(pairs.mass_value))), np.float32), 0, 0

@@ -1,4 +1,4 @@
-"""Every mass against every toll vector, in single precision. It guides heuristics, and no bound rests on it."""
+"""Every mass against every value vector, in single precision. It guides heuristics, and no bound rests on it."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from redlang.runtime.arrays import Floats, Ints
 from redlang.runtime.jit import kernel
 from redlang.solving.executor import Threads
 
-from .singles import Singles, place_of, smallest, weigh
+from .singles import Singles, index_of, smallest, weigh
 
 LARGEST, _SMALLEST = 1e9, 1e-12
 _TASK_PRODUCTS = 500_000
@@ -20,7 +20,7 @@ class Pairing(NamedTuple):
     `favourite` is the mass that gives each vector its least.
     """
 
-    masses_by_place: Singles
+    masses_by_node: Singles
     vectors: Singles
     mass_value: Singles
     vector_value: Singles
@@ -30,16 +30,16 @@ class Pairing(NamedTuple):
 @kernel
 def _scale(values: Floats, factors: Floats, scaled: Singles) -> None:
     for row in range(len(values)):
-        for place in range(len(factors)):
-            scaled[row, place] = max(_SMALLEST, min(values[row, place] * factors[place], LARGEST))
+        for node in range(len(factors)):
+            scaled[row, node] = max(_SMALLEST, min(values[row, node] * factors[node], LARGEST))
 
 
 @kernel
 def _pair(pairs: Pairing, start: int, end: int, mass_value: Singles, products: Singles) -> None:
     for index in range(start, end):
-        weigh(pairs.vectors[index], pairs.masses_by_place, products)
+        weigh(pairs.vectors[index], pairs.masses_by_node, products)
         pairs.vector_value[index] = smallest(products)
-        pairs.favourite[index] = place_of(products, pairs.vector_value[index])
+        pairs.favourite[index] = index_of(products, pairs.vector_value[index])
         for mass in range(len(products)):
             mass_value[mass] = products[mass] if products[mass] < mass_value[mass] else mass_value[mass]
 

@@ -1,33 +1,34 @@
-"""Batches of partial designs: extending them by a level, bounding them, and dropping those that another beats."""
+"""Batches of partial designs: extending them by a level, and bounding them."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from redlang.runtime.arrays import Flags, Floats, Indices, Ints
+from redlang.runtime.arrays import Floats, Indices, Ints
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 
 from ..completions import Completions, can_complete
-from .budget_bound import BUCKET_MARGIN
 from .levels import Level
 from .singles import Singles, smallest, weigh
+from .surrogate_bound import BUCKET_MARGIN
 
-_WIDEST_ORDERED_LAYER = 400
-_DOMINANCE_WINDOW = 150
-_HUGE, _NEGLIGIBLE, _SINGLE_ROUNDING = 1e30, 1e-18, 6.1e-8
+# Single precision ends at 3e38 and 1e-38. Products and sums of what lies between these neither overflow nor underflow.
+_HUGE, _NEGLIGIBLE = 1e30, 1e-18
+# One rounding to single precision errs by 2**-24 at most; the rest covers the products of such errors.
+_SINGLE_ROUNDING = 1.02 * 2.0**-24
 
 
-class States(NamedTuple):
-    """For each partial design, the probability of each place of its layer, and its total in each column."""
+class Partials(NamedTuple):
+    """For each partial design, the probability of each state of its layer, and its total in each column."""
 
     mass: Floats
     totals: Floats
 
 
 class Children(NamedTuple):
-    """Partial designs not yet worked out: a parent among some states, a row, and a bound on every completion."""
+    """Partial designs not yet worked out: a parent among some others, a row, and a bound on every completion."""
 
     parent: Indices
     row: Indices
@@ -38,78 +39,112 @@ class Children(NamedTuple):
         return Children(self.parent[kept], self.row[kept], self.bound[kept])
 
 
-class Tollgate(NamedTuple):
-    """A layer's toll vectors as `[place, vector]`. Masses times `weight`, times these, count in `unit`s."""
+class PackedVectors(NamedTuple):
+    """A layer's value vectors as `[state, vector]`. Masses times `scale`, times these, count in `unit`s."""
 
     vectors: Singles
-    weight: Floats
+    scale: Floats
     unit: float
 
 
-def tollgate(vectors: Floats, unit: float) -> Tollgate:
+def packed(vectors: Floats, unit: float) -> PackedVectors:
     """The vectors in single precision. What would underflow is made zero, which only lowers a bound."""
     size = vectors.max(axis=0, initial=1e-300)
     scaled = vectors / size
-    return Tollgate(np.where(scaled < _NEGLIGIBLE, 0, scaled).T.astype(np.float32, order="C"), size / unit, unit)
+    return PackedVectors(np.where(scaled < _NEGLIGIBLE, 0, scaled).T.astype(np.float32, order="C"), size / unit, unit)
 
 
-class Outlook(NamedTuple):
+class LayerBounds(NamedTuple):
     """The bounds for the layer after level `depth`. `rounding` is the relative error that sums may have gathered."""
 
     depth: int
-    per_unit: Floats
-    left: float
+    multipliers: Floats
+    capacity: float
     bucket: float
     table: Floats
-    tolls: Tollgate
+    vectors: PackedVectors
     rounding: float
     cutoff: float
 
 
 class Scratch(NamedTuple):
-    """One thread's workspace: masses and toll values if the level works (row 0), if it fails (row 1), and blended."""
+    """One thread's workspace: masses and vectors' values if the level works (row 0), if it fails (row 1), and blended."""
 
     mass: Floats
-    weighted: Singles
-    tolled: Singles
+    scaled: Singles
+    values: Singles
     totals: Floats
 
 
 @inner
 def _split(level: Level, mass: Floats, sides: Floats) -> None:
-    for place in range(level.width):
-        sides[0, place] = sides[1, place] = 0.0
-    for place in range(len(mass)):
-        sides[0, level.if_works[place]] += mass[place]
-        sides[1, level.if_fails[place]] += mass[place]
+    for state in range(sides.shape[1]):
+        sides[0, state] = sides[1, state] = 0.0
+    nodes = len(level.if_works)
+    for scenario in range(level.fails.shape[1]):
+        own, up, down = mass[scenario * nodes :], sides[0, scenario * level.width :], sides[1, scenario * level.width :]
+        for node in range(nodes):
+            up[level.if_works[node]] += own[node]
+            down[level.if_fails[node]] += own[node]
 
 
 @inner
-def _toll_values(tolls: Tollgate, scratch: Scratch) -> None:
+def _surrogate_bound(level: Level, row: int, sides: Floats, values: Floats) -> float:
+    bound = 0.0
+    for scenario in range(level.fails.shape[1]):
+        works, fails, start = level.works[row, scenario], level.fails[row, scenario], scenario * level.width
+        up, down, own = sides[0, start:], sides[1, start:], values[start:]
+        for node in range(level.width):
+            bound += (works * up[node] + fails * down[node]) * own[node]
+    return bound
+
+
+@inner
+def _in_range(mass: float) -> float:
+    """Never more than `mass`, so that a bound can only fall."""
+    return min(mass, _HUGE) if mass > _NEGLIGIBLE else 0.0
+
+
+@inner
+def _weigh_sides(vectors: PackedVectors, scratch: Scratch) -> None:
     for side in range(2):
-        for place in range(len(tolls.weight)):
-            mass = min(scratch.mass[side, place] * tolls.weight[place], _HUGE)
-            scratch.weighted[place] = mass if mass > _NEGLIGIBLE else 0.0
-        weigh(scratch.weighted, tolls.vectors, scratch.tolled[side])
+        for state in range(len(vectors.scale)):
+            scratch.scaled[state] = _in_range(scratch.mass[side, state] * vectors.scale[state])
+        weigh(scratch.scaled, vectors.vectors, scratch.values[side])
 
 
 @inner
-def _toll_bound(outlook: Outlook, tolled: Singles, works: float, fails: float, left: float) -> float:
-    up, down = np.float32(works * (works > 1 / _HUGE)), np.float32(fails * (fails > 1 / _HUGE))
-    if_works, if_fails, blended = tolled[0], tolled[1], tolled[2]
-    for vector in range(len(blended)):
-        blended[vector] = up * if_works[vector] + down * if_fails[vector]
-    # No term is negative, so each rounding adds at most its own share to the sum.
-    rounding = outlook.rounding + _SINGLE_ROUNDING * (len(outlook.tolls.weight) + 8)
-    least = min(1.0, max(0.0, smallest(blended) - _NEGLIGIBLE) * outlook.tolls.unit) * (1 - rounding)
-    return -math.expm1(min(0.0, math.log1p(-least) + left))
+def _weigh_child(level: Level, row: int, vectors: PackedVectors, scratch: Scratch) -> None:
+    """Set `scratch.values[2]`. In one scenario it is a blend of the two sides' values, which all rows share."""
+    if level.fails.shape[1] == 1:
+        works, fails = level.works[row, 0], level.fails[row, 0]
+        up, down = np.float32(works * (works > 1 / _HUGE)), np.float32(fails * (fails > 1 / _HUGE))
+        if_works, if_fails, blended = scratch.values[0], scratch.values[1], scratch.values[2]
+        for vector in range(len(blended)):
+            blended[vector] = up * if_works[vector] + down * if_fails[vector]
+        return
+    for scenario in range(level.fails.shape[1]):
+        works, fails = level.works[row, scenario], level.fails[row, scenario]
+        for state in range(scenario * level.width, (scenario + 1) * level.width):
+            mass = works * scratch.mass[0, state] + fails * scratch.mass[1, state]
+            scratch.scaled[state] = _in_range(mass * vectors.scale[state])
+    weigh(scratch.scaled, vectors.vectors, scratch.values[2])
+
+
+@inner
+def _lagrangian_bound(bounds: LayerBounds, values: Singles, capacity: float) -> float:
+    # No term is negative, so each rounding adds at most its own share to the sum. A term is rounded once for each
+    # addition, and fewer than 8 times in being stored, multiplied and blended.
+    rounding = bounds.rounding + _SINGLE_ROUNDING * (len(bounds.vectors.scale) + 8)
+    least = min(1.0, max(0.0, smallest(values) - _NEGLIGIBLE) * bounds.vectors.unit) * max(0.0, 1 - rounding)
+    return -math.expm1(min(0.0, math.log1p(-least) + capacity))
 
 
 @kernel
 def expand(
     level: Level,
-    states: States,
-    outlook: Outlook,
+    partials: Partials,
+    bounds: LayerBounds,
     completions: Completions,
     scratch: Scratch,
     found: Children,
@@ -117,100 +152,46 @@ def expand(
 ) -> int:
     """Put in `found` the children that can be completed and whose bound is below the cutoff; return their number."""
     count, totals = 0, scratch.totals
-    slop = outlook.rounding * abs(outlook.left)
-    for parent in range(len(states.mass)):
+    slop = bounds.rounding * abs(bounds.capacity)
+    for parent in range(len(partials.mass)):
         if is_raised(stop):
             break
-        _split(level, states.mass[parent], scratch.mass)
-        has_toll_values = False
+        _split(level, partials.mass[parent], scratch.mass)
+        needs_sides = level.fails.shape[1] == 1
         for row in range(len(level.fails)):
             for column in range(len(totals)):
-                totals[column] = states.totals[parent, column] + level.use[row, column]
-            if not can_complete(completions, outlook.depth + 1, totals):
+                totals[column] = partials.totals[parent, column] + level.use[row, column]
+            if not can_complete(completions, bounds.depth + 1, totals):
                 continue
-            spent = 0.0
-            for limit in range(len(outlook.per_unit)):
-                spent += outlook.per_unit[limit] * totals[limit]
-            buckets = (outlook.left - spent) / outlook.bucket + BUCKET_MARGIN
+            weight = 0.0
+            for limit in range(len(bounds.multipliers)):
+                weight += bounds.multipliers[limit] * totals[limit]
+            buckets = (bounds.capacity - weight) / bounds.bucket + BUCKET_MARGIN
             if buckets < 0:
                 continue
-            works, fails, bound = level.works[row], level.fails[row], 0.0
-            values = outlook.table[min(int(buckets), len(outlook.table) - 1)]
-            for place in range(level.width):
-                bound += (works * scratch.mass[0, place] + fails * scratch.mass[1, place]) * values[place]
-            if bound < outlook.cutoff and scratch.tolled.shape[1]:
-                if not has_toll_values:
-                    _toll_values(outlook.tolls, scratch)
-                    has_toll_values = True
-                bound = max(bound, _toll_bound(outlook, scratch.tolled, works, fails, outlook.left - spent + slop))
-            if bound < outlook.cutoff:
+            bound = _surrogate_bound(level, row, scratch.mass, bounds.table[min(int(buckets), len(bounds.table) - 1)])
+            if bound < bounds.cutoff and scratch.values.shape[1]:
+                if needs_sides:
+                    _weigh_sides(bounds.vectors, scratch)
+                    needs_sides = False
+                _weigh_child(level, row, bounds.vectors, scratch)
+                bound = max(bound, _lagrangian_bound(bounds, scratch.values[2], bounds.capacity - weight + slop))
+            if bound < bounds.cutoff:
                 found.parent[count], found.row[count], found.bound[count] = parent, row, bound
                 count += 1
     return count
 
 
 @kernel
-def work_out(level: Level, parents: States, children: Children, states: States) -> None:
-    """Fill `states`, which starts as zeros, with the children's."""
+def work_out(level: Level, parents: Partials, children: Children, partials: Partials) -> None:
+    """Fill `partials`, which starts as zeros, with the children's."""
     for child in range(len(children.row)):
-        parent, row, mass = children.parent[child], children.row[child], states.mass[child]
-        for place in range(len(level.if_works)):
-            mass[level.if_works[place]] += level.works[row] * parents.mass[parent, place]
-            mass[level.if_fails[place]] += level.fails[row] * parents.mass[parent, place]
-        for column in range(states.totals.shape[1]):
-            states.totals[child, column] = parents.totals[parent, column] + level.use[row, column]
-
-
-def severity_trees(levels: list[Level]) -> list[Ints | None]:
-    """For the layer after each level, pairs of a place and a better one, worst first; None where that is too costly.
-
-    One place is better than another if it fails in no case where the other works. The pairs form a tree, rooted at the
-    place reached when everything works; "works" itself is left out while it cannot be reached.
-    """
-    roots = [0]
-    for level in levels:
-        roots.append(level.if_works[roots[-1]])
-    trees: list[Ints | None] = [None] * len(levels)
-    no_worse = np.array([[True, True], [False, True]])
-    for depth in reversed(range(len(levels))):
-        level, root = levels[depth], roots[depth + 1]
-        rank = no_worse.sum(axis=0)
-        parents = np.where(no_worse & (rank[:, None] < rank), rank[:, None], 0).argmax(axis=0)
-        places = [place for place in np.argsort(-rank, kind="stable") if place not in (root, level.width - 2)]
-        trees[depth] = np.array([places, parents[places]], np.int64).reshape(2, -1)
-        if len(level.if_works) > _WIDEST_ORDERED_LAYER:
-            break
-        no_worse = no_worse[level.if_works][:, level.if_works] & no_worse[level.if_fails][:, level.if_fails]
-    return trees
-
-
-@kernel
-def mark_unbeaten(states: States, tree: Ints, linear: int, keys: Floats, kept: Ints, keep: Flags) -> None:
-    """Mark the states that no earlier one, within a window, beats. `keys` starts as a copy of the masses.
-
-    A completion's unreliability is a sum, with weights of zero or more, of the mass in each subtree of `tree`. So a
-    state beats another if it has no more mass in any subtree, no more of any budget, and equal coupled totals.
-    """
-    count, totals, places = 0, states.totals, tree[0]
-    for state in range(len(keys)):
-        for index in range(len(places)):
-            keys[state, tree[1, index]] += keys[state, places[index]]
-        beaten_by = -1
-        for index in range(count - 1, max(-1, count - 1 - _DOMINANCE_WINDOW), -1):
-            rival, wins = kept[index], True
-            for column in range(totals.shape[1]):
-                mine, theirs = totals[state, column], totals[rival, column]
-                wins &= theirs <= mine if column < linear else theirs == mine
-            place = 0
-            while wins and place < len(places):
-                wins = keys[rival, places[place]] <= keys[state, places[place]]
-                place += 1
-            if wins:
-                beaten_by = index
-                break
-        if beaten_by < 0:
-            kept[count], keep[state] = state, True
-            count += 1
-        else:
-            ahead = (beaten_by + count) // 2
-            kept[beaten_by], kept[ahead] = kept[ahead], kept[beaten_by]
+        parent, row, nodes = children.parent[child], children.row[child], len(level.if_works)
+        for scenario in range(level.fails.shape[1]):
+            before, after = parents.mass[parent, scenario * nodes :], partials.mass[child, scenario * level.width :]
+            works, fails = level.works[row, scenario], level.fails[row, scenario]
+            for node in range(nodes):
+                after[level.if_works[node]] += works * before[node]
+                after[level.if_fails[node]] += fails * before[node]
+        for column in range(partials.totals.shape[1]):
+            partials.totals[child, column] = parents.totals[parent, column] + level.use[row, column]

@@ -10,15 +10,14 @@ import math
 from redlang.plugin import Run
 from redlang.runtime.arrays import Floats
 
-from ..levelling import levelled
-from ..search import Annealer
-from .budget_bound import budget_bound
-from .course import Course, course_of
+from ..search import Sampler, even_design
+from .branch_and_bound import Bounds, BranchAndBound
 from .incumbent import Incumbent
-from .partial_designs import tollgate
-from .prices import hazard, priced, prices_near
-from .sweep import Bounds, Sweep
-from .toll_bound import Toller
+from .lagrangian_bound import LagrangianBound
+from .multipliers import hazard, multipliers_near, surrogate_of
+from .partial_designs import packed
+from .reduced_problem import ReducedProblem, reduced_problem
+from .surrogate_bound import surrogate_bound
 
 _FIRST_WORK = 1e6
 _GROWTH = 5
@@ -26,61 +25,61 @@ _SEARCH_SHARE = 5
 _STEP_WORK = 4e5
 _BATCH = 200_000
 _BEAM = 24
-_FIRST_TOLL_STAGE = 2
-_TOLL_VECTORS = (48, 256, 1024, 3072, 8192)
-_PRICING_ROUNDS, _PRICING_VECTORS = 30, 16
+_FIRST_LAGRANGIAN_STAGE = 2
+_VECTORS = (48, 256, 1024, 3072, 8192)
+_MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS = 30, 16
 _ANNEALING_SHARE = 0.04
 
 
 class Proof:
-    """Works on one incumbent until it is proven. `annealer`, if any, helps it to good designs."""
+    """Works on one incumbent until it is proven. `sampler`, if any, helps it to good designs."""
 
-    def __init__(self, incumbent: Incumbent, run: Run, annealer: Annealer | None) -> None:
-        self._incumbent, self._run, self._annealer = incumbent, run, annealer
-        self._guide = levelled(incumbent.problem)
-        self._per_unit: Floats
+    def __init__(self, incumbent: Incumbent, run: Run, sampler: Sampler | None) -> None:
+        self._incumbent, self._run, self._sampler = incumbent, run, sampler
+        self._guide = even_design(incumbent.problem)
+        self._multipliers: Floats
 
     @property
     def _is_over(self) -> bool:
         return self._incumbent.is_proven or self._run.stop.is_set()
 
     def _follow_guide(self) -> float:
-        """Let the best design guide the prices, and return the size of hazard that matters."""
+        """Let the best design guide the multipliers, and return the size of hazard that matters."""
         if self._incumbent.rows is not None:
             self._guide = self._incumbent.rows
         value = min(self._incumbent.problem.unreliability(self._guide), self._incumbent.cutoff)
         return max(float(hazard(value)), 1e-290)
 
     def _anneal(self, work: float) -> None:
-        if annealer := self._annealer:
-            annealer.offer(self._incumbent.rows)
-            while annealer.work < _ANNEALING_SHARE * work and not (annealer.has_settled or self._is_over):
-                annealer.run_round()
-                self._incumbent.offer(annealer.rows)
+        if sampler := self._sampler:
+            sampler.offer(self._incumbent.rows)
+            while sampler.work < _ANNEALING_SHARE * work and not (sampler.has_settled or self._is_over):
+                sampler.run_round()
+                self._incumbent.offer(sampler.rows)
 
-    def _bounds(self, course: Course, toller: Toller, stage: int, work: float) -> Bounds | None:
-        scale, tolls = self._follow_guide(), None
-        has_tolls = (stage >= _FIRST_TOLL_STAGE or course.is_series) and course.limits.linear > 0
-        if stage <= _FIRST_TOLL_STAGE:
-            self._per_unit = prices_near(course, self._guide)
-        if has_tolls and stage <= _FIRST_TOLL_STAGE + 1 and not course.is_series:
-            self._per_unit = toller.improved_prices(
-                self._per_unit, self._guide, scale, _PRICING_ROUNDS, _PRICING_VECTORS
+    def _bounds(self, reduced: ReducedProblem, lagrangian: LagrangianBound, stage: int, work: float) -> Bounds | None:
+        scale, vectors = self._follow_guide(), None
+        has_vectors = (stage >= _FIRST_LAGRANGIAN_STAGE or reduced.is_series) and reduced.limits.linear > 0
+        if stage <= _FIRST_LAGRANGIAN_STAGE:
+            self._multipliers = multipliers_near(reduced, self._guide)
+        if has_vectors and stage <= _FIRST_LAGRANGIAN_STAGE + 1 and not reduced.is_series:
+            self._multipliers = lagrangian.improved_multipliers(
+                self._multipliers, self._guide, scale, _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS
             )
-        prices = priced(course, self._per_unit)
-        if has_tolls:
-            most = _TOLL_VECTORS[max(0, stage - _FIRST_TOLL_STAGE)]
-            if (found := toller.tolls(prices, most, scale)) is None:
+        surrogate = surrogate_of(reduced, self._multipliers)
+        if has_vectors:
+            most = _VECTORS[max(0, stage - _FIRST_LAGRANGIAN_STAGE)]
+            if (found := lagrangian.vectors(surrogate, most, scale)) is None:
                 return None
-            tolls = [tollgate(vectors, found.unit) for vectors in found.vectors]
-        budget = budget_bound(course, prices, work, self._run.stop)
-        return budget and Bounds(prices, budget, tolls)
+            vectors = [packed(layer, found.unit) for layer in found.vectors]
+        programme = surrogate_bound(reduced, surrogate, work, self._run.stop)
+        return programme and Bounds(surrogate, programme, vectors)
 
-    def _first_guide(self, course: Course, toller: Toller) -> None:
+    def _first_guide(self, reduced: ReducedProblem, lagrangian: LagrangianBound) -> None:
         """A design near the budgets, from a narrow beam that ignores the target."""
         scout = Incumbent(self._incumbent.problem.without_target(), lambda _: None)
-        if bounds := self._bounds(course, toller, 0, _FIRST_WORK / 10):
-            Sweep(course, bounds, scout, self._run, _BEAM, is_beam=True).advance()
+        if bounds := self._bounds(reduced, lagrangian, 0, _FIRST_WORK / 10):
+            BranchAndBound(reduced, bounds, scout, self._run, _BEAM, is_beam=True).advance()
         if scout.rows is not None:
             self._guide = scout.rows
             self._incumbent.offer(scout.rows)
@@ -88,24 +87,24 @@ class Proof:
 
     def work(self, stages: int | None = None) -> None:
         """Go on until the incumbent is proven, the run is stopped, or `stages` have been tried."""
-        incumbent, course = self._incumbent, course_of(self._incumbent.problem)
-        if course is None:
+        incumbent, reduced = self._incumbent, reduced_problem(self._incumbent.problem)
+        if reduced is None:
             incumbent.raise_bound(math.inf)
             return
-        most_reliable = course.design([len(level.fails) - 1 for level in course.levels])
+        most_reliable = reduced.design([len(level.fails) - 1 for level in reduced.levels])
         incumbent.offer(most_reliable)
-        incumbent.raise_bound(incumbent.problem.unreliability(most_reliable))
-        toller, last = Toller(course, self._run), _FIRST_TOLL_STAGE + len(_TOLL_VECTORS) - 1
+        incumbent.raise_bound(reduced.least_unreliability())
+        lagrangian, last = LagrangianBound(reduced, self._run), _FIRST_LAGRANGIAN_STAGE + len(_VECTORS) - 1
         if incumbent.rows is None and not self._is_over:
-            self._first_guide(course, toller)
+            self._first_guide(reduced, lagrangian)
         for stage in itertools.islice(range(last + 1), stages):
             work = _FIRST_WORK * _GROWTH**stage
-            search_work = _SEARCH_SHARE * work + _STEP_WORK * len(course.levels)
-            if stage >= _FIRST_TOLL_STAGE:
+            search_work = _SEARCH_SHARE * work + _STEP_WORK * len(reduced.levels)
+            if stage >= _FIRST_LAGRANGIAN_STAGE:
                 self._anneal(search_work)
-            if self._is_over or (bounds := self._bounds(course, toller, stage, work)) is None:
+            if self._is_over or (bounds := self._bounds(reduced, lagrangian, stage, work)) is None:
                 return
-            Sweep(course, bounds, incumbent, self._run, _BEAM * 2**stage, is_beam=True).advance()
+            BranchAndBound(reduced, bounds, incumbent, self._run, _BEAM * 2**stage, is_beam=True).advance()
             if not self._is_over:
-                sweep = Sweep(course, bounds, incumbent, self._run, _BATCH, is_beam=False)
-                sweep.advance(search_work if stage < last else math.inf)
+                search = BranchAndBound(reduced, bounds, incumbent, self._run, _BATCH, is_beam=False)
+                search.advance(search_work if stage < last else math.inf)

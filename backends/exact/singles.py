@@ -1,4 +1,4 @@
-"""The single-precision loops in which the toll bound spends its time, written so that they vectorise."""
+"""The single-precision loops in which the Lagrangian bound spends its time, written so that they vectorise."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ def smallest(values: Singles) -> float:
 
 
 @inner
-def place_of(values: Singles, value: float) -> int:
+def index_of(values: Singles, value: float) -> int:
     """Where a value first stands."""
     index = 0
     while index + 1 < len(values) and values[index] != value:

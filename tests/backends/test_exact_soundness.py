@@ -5,7 +5,7 @@ import random
 import pytest
 from helpers import close, grid_model
 from random_models import random_model
-from redlang.backends.exact import cheapest, proof, sweep
+from redlang.backends.exact import branch_and_bound, cheapest, proof
 
 import redlang
 from redlang.solving.request import Request
@@ -25,11 +25,11 @@ def seeds(request):
 @pytest.fixture
 def cramped(monkeypatch):
     """Small models would be proven at once. This sends them through every stage, with tiny batches and no memory."""
-    settings = {"_FIRST_WORK": 30, "_STEP_WORK": 0, "_BATCH": 3, "_BEAM": 1, "_FIRST_TOLL_STAGE": 0}
-    for name, value in {**settings, "_TOLL_VECTORS": (2, 5), "_PRICING_ROUNDS": 3, "_ANNEALING_SHARE": 0}.items():
+    settings = {"_FIRST_WORK": 30, "_STEP_WORK": 0, "_BATCH": 3, "_BEAM": 1, "_FIRST_LAGRANGIAN_STAGE": 0}
+    for name, value in {**settings, "_VECTORS": (2, 5), "_MULTIPLIER_ROUNDS": 3, "_ANNEALING_SHARE": 0}.items():
         monkeypatch.setattr(proof, name, value)
-    monkeypatch.setattr(sweep, "_MEMORY", 6000)
-    monkeypatch.setattr(sweep, "_TASK_STATES", 2)
+    monkeypatch.setattr(branch_and_bound, "_MEMORY", 6000)
+    monkeypatch.setattr(branch_and_bound, "_TASK_DESIGNS", 2)
     monkeypatch.setattr(cheapest, "_FIRST_STAGES", 1)
     monkeypatch.setattr(cheapest, "_ANNEALING_WORK", 0)
 
@@ -95,11 +95,11 @@ def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramp
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_toll_bound_never_cuts_off_a_networks_best_design(seed, monkeypatch):
+def test_the_lagrangian_bound_never_cuts_off_a_networks_best_design(seed, monkeypatch):
     """With a target that only the best design meets, and no help in finding it, one wrong cut gives "infeasible"."""
     text = grid_model(4, seed).replace("<= 2880", f"<= {2200 + 900 * seed}")
     best = redlang.solve(redlang.loads(text), "search").unreliability
-    monkeypatch.setattr(proof, "_FIRST_TOLL_STAGE", 0)
+    monkeypatch.setattr(proof, "_FIRST_LAGRANGIAN_STAGE", 0)
     monkeypatch.setattr(proof, "_ANNEALING_SHARE", 0)
     result = redlang.solve(redlang.loads(f"{text}\nconstraint unreliability <= {best * (1 + 1e-8)}"), "exact")
     assert (result.status, result.unreliability) == ("optimal", close(best))

@@ -13,7 +13,7 @@ from redlang.runtime.arrays import Ints
 _LEVELS = 200
 
 
-def levelled(problem: Problem) -> Ints:
+def even_design(problem: Problem) -> Ints:
     """The highest common level that fits or, if cost is the aim, the lowest that meets the target; if any does."""
     tables = problem.tables
     levels = np.unique(tables.fails)[::-1]

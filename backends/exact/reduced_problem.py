@@ -9,10 +9,11 @@ from redlang.lowering.limits import Limits
 from redlang.plugin import Problem
 from redlang.runtime.arrays import Floats, Ints
 
+from ..search import scenarios_of
 from .levels import Level, levels_of
 
 
-class Course(NamedTuple):
+class ReducedProblem(NamedTuple):
     """In each budget's column the least of every level is zero, and `limits.budget` holds what is left to share out."""
 
     problem: Problem
@@ -26,8 +27,23 @@ class Course(NamedTuple):
 
     @property
     def is_series(self) -> bool:
-        """Whether every level is in series with the rest. One toll vector a layer is then exact, and costs nothing."""
-        return all(level.is_in_series for level in self.levels)
+        """Whether all levels are in series, in one scenario. One value vector a layer is then exact, and costs nothing."""
+        return all(level.is_in_series and level.scenarios == 1 for level in self.levels)
+
+    @property
+    def root(self) -> Floats:
+        """The probability of each state before anything is decided, as one row."""
+        weights = scenarios_of(self.problem).weights
+        return np.outer(weights, np.eye(1, len(self.levels[0].if_works))).reshape(1, -1)
+
+    def least_unreliability(self) -> float:
+        """A bound that ignores the limits: each level takes its most reliable row, in each scenario apart."""
+        value = np.array([[0.0, 1.0]])
+        for level in self.levels[::-1]:
+            best = level.fails.argmin(axis=0), np.arange(level.scenarios)
+            works, fails = level.works[best][:, None], level.fails[best][:, None]
+            value = works * value[:, level.if_works] + fails * value[:, level.if_fails]
+        return float(self.root[0] @ value.ravel())
 
     def design(self, picks: Sequence[int] | Ints) -> Ints:
         """The problem's rows for one row of each level."""
@@ -37,8 +53,8 @@ class Course(NamedTuple):
         return rows
 
 
-def course_of(problem: Problem) -> Course | None:
-    """The problem's course, or None if some level has no row that fits."""
+def reduced_problem(problem: Problem) -> ReducedProblem | None:
+    """The problem as levels, or None if some level has no row that fits."""
     levels, linear, budget = [], problem.limits.linear, problem.limits.budget.copy()
     for level in levels_of(problem):
         least = level.use.min(axis=0)
@@ -48,4 +64,4 @@ def course_of(problem: Problem) -> Course | None:
     levels = [level.take(np.flatnonzero((level.use[:, :linear] <= budget[:linear]).all(axis=1))) for level in levels]
     if not all(len(level.fails) for level in levels):
         return None
-    return Course(problem, levels, problem.limits._replace(budget=budget))
+    return ReducedProblem(problem, levels, problem.limits._replace(budget=budget))
