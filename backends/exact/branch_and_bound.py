@@ -156,7 +156,7 @@ class BranchAndBound:
         return Partials(partials.mass[keep], partials.totals[keep]), children.take(keep)
 
     def _worked_out(self, waiting: _Waiting, children: Children) -> tuple[Partials, Children]:
-        """The children's partials, but for those that another beats. Only one of about the same weight can."""
+        """The children worked out, but for those that another beats. Only one of like weight can."""
         surrogate, parents = self._bounds.surrogate, waiting.parents
         weight = (parents.totals[:, : len(surrogate.multipliers)] @ surrogate.multipliers)[children.parent]
         weight += surrogate.weights[waiting.depth][children.row]

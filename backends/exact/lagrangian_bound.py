@@ -120,7 +120,7 @@ class LagrangianBound:
         return order[is_kept]
 
     def _probe(self, built: ValueVectors, most: int) -> Ints | None:
-        """Add probes, by a beam search that pays penalties and ignores budgets. Returns its best design unless stopped."""
+        """Add probes, by a beam that pays penalties and ignores budgets. Its best design, unless stopped."""
         most = max(1, min(_MOST_PROBES, _PROBES_PER_VECTOR * most, self._affordable // 3))
         probes, trail = [self._reduced.root], []
         for level, weights, vectors in zip(self._reduced.levels, built.surrogate.weights, built.vectors[1:]):

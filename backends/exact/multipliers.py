@@ -145,7 +145,7 @@ def _hazards_one_change_away(problem: Problem, rows: Ints) -> Floats:
 
 
 def polished(problem: Problem, rows: Ints, multipliers: Floats) -> Ints:
-    """A design near `rows` whose hazard plus surrogate weight no change to one subsystem lowers. It may break budgets."""
+    """A design near `rows` whose hazard plus surrogate weight no change to one subsystem lowers. It may not fit."""
     tables, rows = problem.tables, rows.copy()
     weights = tables.use[:, : len(multipliers)] @ multipliers
     for _ in range(_MOST_CHANGES):

@@ -68,7 +68,7 @@ class LayerBounds(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One thread's workspace: masses and vectors' values if the level works (row 0), if it fails (row 1), and blended."""
+    """One thread's masses and vectors' values if the level works (row 0), if it fails (row 1), and blended."""
 
     mass: Floats
     scaled: Singles

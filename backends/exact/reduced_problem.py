@@ -27,7 +27,7 @@ class ReducedProblem(NamedTuple):
 
     @property
     def is_series(self) -> bool:
-        """Whether all levels are in series, in one scenario. One value vector a layer is then exact, and costs nothing."""
+        """Whether all levels are in series, in one scenario. One value vector a layer is then exact."""
         return all(level.is_in_series and level.scenarios == 1 for level in self.levels)
 
     @property

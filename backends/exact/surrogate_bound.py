@@ -1,6 +1,6 @@
 """The surrogate bound: a dynamic programme over the budgets, weighed into one.
 
-`table[k][b, state]` is the least unreliability from a state of layer `k` with `b` buckets of surrogate capacity, if each
+`table[k][b, state]` is the least unreliability from a state of layer `k` with `b` buckets of capacity, if each
 state could pick its own rows. It is valid because a design that keeps the budgets keeps their weighted sum, because a
 design must pick one row for all states, and because weights are rounded down to whole buckets.
 """

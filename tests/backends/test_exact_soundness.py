@@ -3,14 +3,14 @@
 import random
 
 import pytest
+from exact_rig import StopAfter, cramped  # noqa: F401
 from helpers import close, grid_model
 from random_models import random_model
-from redlang.backends.exact import branch_and_bound, cheapest, proof
+from redlang.backends.exact import proof
 
 import redlang
 from redlang.solving.request import Request
 from redlang.solving.solve import Job
-from redlang.solving.stop import Stop
 
 CHUNKS = 4
 # In these models some design misses the target in the 16th digit or later. No proof is then claimed, as documented.
@@ -20,32 +20,6 @@ TARGETS_WITHIN_ROUNDING = {797, 3360}
 @pytest.fixture(params=range(CHUNKS))
 def seeds(request):
     return range(request.param, request.config.getoption("--models"), CHUNKS)
-
-
-@pytest.fixture
-def cramped(monkeypatch):
-    """Small models would be proven at once. This sends them through every stage, with tiny batches and no memory."""
-    settings = {"_FIRST_WORK": 30, "_STEP_WORK": 0, "_BATCH": 3, "_BEAM": 1, "_FIRST_LAGRANGIAN_STAGE": 0}
-    for name, value in {**settings, "_VECTORS": (2, 5), "_MULTIPLIER_ROUNDS": 3, "_ANNEALING_SHARE": 0}.items():
-        monkeypatch.setattr(proof, name, value)
-    monkeypatch.setattr(branch_and_bound, "_MEMORY", 6000)
-    monkeypatch.setattr(branch_and_bound, "_TASK_DESIGNS", 2)
-    monkeypatch.setattr(cheapest, "_FIRST_STAGES", 1)
-    monkeypatch.setattr(cheapest, "_ANNEALING_WORK", 0)
-
-
-class StopAfter(Stop):
-    """Raised at a chosen poll, so that every point of the search gets its turn at being the last."""
-
-    def __init__(self, polls):
-        super().__init__()
-        self.polls = polls
-
-    def is_set(self):
-        self.polls -= 1
-        if self.polls < 0:
-            self.set("time_limit")
-        return super().is_set()
 
 
 def larger_model(seed):
@@ -81,7 +55,7 @@ def test_exact_equals_enumerate(seeds):
         assert_same(redlang.solve(model, "exact"), enumerated(model), seed)
 
 
-def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramped):
+def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramped):  # noqa: F811
     for seed in seeds:
         model = larger_model(seed)
         expected, counter = enumerated(model), StopAfter(10**9)
