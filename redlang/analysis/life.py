@@ -2,105 +2,127 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Chance, Component, Design, Erlang, Filling, Life, Model
+from ..model import Chance, Component, Design, Erlang, Filling, Model, ModelError, Option, Repaired, Weibull
+from ..probability.quadrature import adaptive_rule
+from ..probability.scenario_set import Scenarios
+from ..probability.scenarios import averaging_over, shared_unknowns, unaveraged
+from ..probability.subsystems import fitted_options
+from ..probability.system import design_odds
+from ..probability.units import Odds
 from ..runtime.arrays import Floats
-from ..solving.scoring import least_odds, subsystem_odds
-from ..structure.build import diagram_of
-from ..structure.diagram import system_odds
+from ..solving.figures import is_uncertain
+from ..solving.scoring import least_odds
 
 _CURVE_TIMES = 41
 _CURVE_MISSIONS = 2
-_BATCH_CELLS = 5_000_000
 _TOLERANCE = 1e-9
-_MOST_HALVINGS = 30
-_MOST_PANELS = 2000
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_FOR_EVER = 1e300
+_MOST_SPARES = 80
+_MOST_CELLS = 50_000_000
 
 
 class LifeCurve(NamedTuple):
-    """The odds at each of `hours`, and the mean time to failure in hours: infinite if the system may last for ever."""
+    """The odds at each of `hours`, and the mean time to failure in hours: infinite if the system may last for ever.
+
+    Where that is None, `no_mttf` says why.
+    """
 
     hours: Floats
     reliability: Floats
     unreliability: Floats
-    mttf: float
+    mttf: float | None
+    no_mttf: str = ""
 
 
-def _odds_at(model: Model, design: Design, times: Floats) -> Floats:
-    """`[time]` of the reliability and the unreliability."""
-    cells = max((filling.units + 1) * (part.options[0].need + 1) for part, filling in zip(model.components, design))
-    batches = np.array_split(times, min(len(times), 1 + len(times) * max(cells, len(design)) // _BATCH_CELLS))
-    diagram = diagram_of(model)
-    return np.array(
-        [system_odds(diagram, *odds) for batch in batches for odds in zip(*subsystem_odds(model, design, batch))]
-    )
+def odds_over_draws(model: Model, design: Design, cases: Scenarios) -> Odds:
+    """`[case]`: the system's odds in cases that fix the time, averaged over any draws. Raises `ModelError`."""
+    unknowns = replace(shared_unknowns(model), schedule=None) if model.draws else None
+    if not unknowns:
+        return design_odds(model, design, cases)
+    rule = averaging_over(unknowns, cases.take(np.array([len(cases.shares) // 2, -1])), model, [design])
+    if len(cases.shares) * len(rule) * len(design) > _MOST_CELLS:
+        raise ModelError("there are too many components and draws to average at each instant")
+    odds = design_odds(model, design, cases.crossed(rule))
+    return Odds(*(np.minimum(side.reshape(-1, len(rule)) @ rule.shares, 1.0) for side in odds))
 
 
-def _time_scale(life: Life) -> float:
+def _at(model: Model, times: Floats) -> Scenarios:
+    return replace(unaveraged(model), shares=np.ones(len(times)), times=times)
+
+
+def _time_scale(option: Option) -> float:
     """About how long a unit lives, in hours."""
-    if isinstance(life, Chance):
-        return math.inf if life.works else 0.0
-    if isinstance(life, Erlang):
-        return life.shape / life.rate if life.rate else math.inf
-    return life.scale
+    life = option.life
+    if isinstance(life, Erlang | Repaired):
+        stages = life.shape if isinstance(life, Erlang) else 1
+        return stages / float(life.rate) / option.parts if life.rate else math.inf
+    if isinstance(life, Weibull):
+        return life.scale
+    return 0.0 if isinstance(life, Chance) and not life.works else math.inf
 
 
 def _may_last(component: Component, filling: Filling) -> bool:
-    fitted = zip(component.options, filling.counts)
-    return sum(count for option, count in fitted if _time_scale(option.life) == math.inf) >= component.need(filling)
+    fitted, need = fitted_options(component, filling), component.need(filling)
+    at_once = (isinstance(option.life, Repaired) and not (option.life.mttr or option.beta) for option, _ in fitted)
+    if filling.units > need and all(at_once):
+        return True
+    return sum(count for option, count in fitted if _time_scale(option) == math.inf) >= need
+
+
+def _may_last_for_ever(model: Model, design: Design) -> bool:
+    # Under a demand it matters which of a mixed subsystem's units are left, so those are aged instead.
+    filled = (entry for entry in zip(model.components, design) if not (model.demand and entry[0].mixed))
+    states = {component.name: np.array([_may_last(component, filling)]) for component, filling in filled}
+    return bool(design_odds(model, design, replace(_at(model, np.array([_FOR_EVER])), states=states)).works[0])
 
 
 def _panel_edges(reliability: Callable[[Floats], Floats], scale: float) -> Floats:
     """Times that double, from well within the earliest failures to where what is left no longer counts."""
     edges = scale * 2.0 ** np.arange(-40, -7)
     values = reliability(edges)
-    while edges[-1] < 1e300 and (
+    while edges[-1] < _FOR_EVER and (
         values[-1] > 1e-10 * values[0] or edges[-1] * values[-1] > _TOLERANCE * (edges * values).max()
     ):
         later = edges[-1] * np.array([2.0, 4.0])
         edges, values = np.append(edges, later), np.append(values, reliability(later))
+    if values[-1] > 1e-10 * values[0]:
+        raise ModelError("it is too long to compute")
     return np.append(0.0, edges[::2])
 
 
-def _integral(function: Callable[[Floats], Floats], edges: Floats) -> float:
-    """Gauss-Legendre on each panel, halved until its halves agree with it. A round is one call of `function`."""
-
-    def areas(starts: Floats, widths: Floats) -> Floats:
-        times = starts[:, None] + widths[:, None] * (_NODES + 1) / 2
-        return function(times.ravel()).reshape(times.shape) @ _WEIGHTS * widths / 2
-
-    starts, widths, settled = edges[:-1], np.diff(edges), 0.0
-    coarse = areas(starts, widths)
-    for _ in range(_MOST_HALVINGS):
-        starts, widths = np.append(starts, starts + widths / 2), np.tile(widths / 2, 2)
-        fine = areas(starts, widths)
-        differs = np.tile(abs(fine.reshape(2, -1).sum(axis=0) - coarse) > _TOLERANCE * (settled + fine.sum()), 2)
-        settled += fine[~differs].sum()
-        starts, widths, coarse = starts[differs], widths[differs], fine[differs]
-        if not 0 < len(starts) < _MOST_PANELS:
-            break
-    return float(settled + coarse.sum())
-
-
 def _mean_life(model: Model, design: Design) -> float:
-    filled = list(zip(model.components, design))
-    if diagram_of(model).survives(np.array([not _may_last(*entry) for entry in filled])):
+    if is_uncertain(model):
+        raise ModelError("with uncertain data its mean rests on the luckiest draws, and may be infinite")
+    if _may_last_for_ever(model, design):
         return math.inf
 
     def reliability(times: Floats) -> Floats:
-        return _odds_at(model, design, times)[:, 0]
+        return design_odds(model, design, _at(model, times)).works
 
-    scales = (_time_scale(option.life) for component in model.components for option in component.options)
+    scales = (_time_scale(option) for entry in zip(model.components, design) for option, _ in fitted_options(*entry))
     shortest = min((scale for scale in scales if 0 < scale < math.inf), default=1.0)
-    return _integral(reliability, _panel_edges(reliability, shortest))
+    edges = _panel_edges(reliability, shortest)
+    rule, values = adaptive_rule(lambda times: reliability(times)[:, None], edges, _TOLERANCE)
+    return float(rule.weights @ values[:, 0])
 
 
 def life_curve(model: Model, design: Design) -> LifeCurve:
-    """The design's life up to twice the mission. A stated probability, like a switch's, holds at all times."""
+    """The design's life up to twice the mission. A stated probability, like a switch's, holds at all times.
+
+    Raises `ModelError` if some subsystem cannot be followed that far.
+    """
+    repaired = (entry for entry in zip(model.components, design) if isinstance(entry[0].options[0].life, Repaired))
+    if any(filling.units - part.need(filling) > _MOST_SPARES for part, filling in repaired):
+        raise ModelError("there are too many repaired spares to follow over time")
     hours = np.linspace(0.0, _CURVE_MISSIONS * (model.mission or 1.0), _CURVE_TIMES)
-    works, fails = np.maximum(_odds_at(model, design, hours), np.outer(hours > 0, least_odds(model, design))).T
-    return LifeCurve(hours, works, fails, _mean_life(model, design))
+    least = np.outer(least_odds(model, design), hours > 0)
+    works, fails = np.maximum(odds_over_draws(model, design, _at(model, hours)), least)
+    try:
+        return LifeCurve(hours, works, fails, _mean_life(model, design))
+    except ModelError as error:
+        return LifeCurve(hours, works, fails, None, error.diagnostics[0].message)

@@ -1,9 +1,9 @@
 """The combinations of features that have no one meaning, each refused by name."""
 
 from ..model import Blocks, Component, FrequencyLimit, Model, ModelError, ProofTested, Repaired
-from ..structure.coherence import is_coherent
 from .pools import as_blocks, pools_of, uses_in, with_capacity
 from .repair import is_chain
+from .system import is_all_coherent
 from .working import has_rates
 
 
@@ -13,7 +13,7 @@ def frequency_obstacle(model: Model) -> str | None:
         return "it needs a model of availability in which every component has a failure rate and a repair time"
     if model.demand and len(model.demand.levels) > 1:
         return "a rise in the demand can stop the system too, and the model does not say how often the demand changes"
-    if not all(map(is_coherent, (model, *(part.assembly for part in model.components if part.assembly)))):
+    if not is_all_coherent(model):
         return "under negation a repair can stop the system too"
     return None
 

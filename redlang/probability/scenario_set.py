@@ -117,10 +117,6 @@ class Scenarios:
             batches=self.batches or other.batches,
         )
 
-    def given(self, component: str, works: bool) -> "Scenarios":
-        """The same scenarios with all of a component's units up, or all down."""
-        return replace(self, states={**self.states, component: np.full(len(self.shares), works)})
-
 
 def weighted(shares: Floats, **values: Any) -> Scenarios:
     """Cases that hold only some `ages` or `draws`, to be crossed with others."""

@@ -1,6 +1,7 @@
 """A whole design in each case: its odds, how often it fails, and what it passes."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..model import Design, Model, Structured, caps
 from ..runtime.arrays import Floats
 from ..runtime.jit import kernel
 from ..structure.build import diagram_of
+from ..structure.coherence import is_coherent
 from ..structure.diagram import Diagram, differentiate, outcome_probability
 from .capacity import Capacities, copied, in_series, odds_at
 from .pools import passed_by, pools_of
@@ -64,6 +66,11 @@ def structure_frequency(system: Structured, subsystems: Odds, frequencies: Float
     return np.array(found)
 
 
+def is_all_coherent(model: Model) -> bool:
+    """Whether no failure can help the system or any copied block."""
+    return all(map(is_coherent, (model, *(part.assembly for part in model.components if part.assembly))))
+
+
 def subsystem_odds(model: Model, design: Design, cases: Scenarios) -> Odds:
     """`[case, component]`: each subsystem's own odds, whatever its capacity. A copied block's are of all its copies."""
     odds = Odds(*np.zeros((2, len(cases.shares), len(design))))
@@ -74,14 +81,14 @@ def subsystem_odds(model: Model, design: Design, cases: Scenarios) -> Odds:
         block, filling = model.components[place], design[place]
         assert block.assembly
         one = structure_odds(block.assembly, odds)
-        if block.name in cases.states:
-            one = Odds(1.0 * cases.states[block.name], 1.0 - cases.states[block.name])
         odds.works[:, place], odds.fails[:, place] = voting(one, filling.units, block.need(filling))
     return odds
 
 
-def capacities_of(model: Model, design: Design, scenarios: Scenarios, with_flows: bool = False) -> Capacities:
-    """`[value, case]`: what the system passes, in a model with a demand."""
+def member_capacities(
+    model: Model, design: Design, scenarios: Scenarios, with_flows: bool = False
+) -> dict[int, Capacities]:
+    """`[value, case]`: what each subsystem passes, by its place, in a model with a demand."""
     levels, filled = scenarios.levels, enumerate(zip(model.components, design))
     assert levels is not None
     members = {
@@ -94,10 +101,14 @@ def capacities_of(model: Model, design: Design, scenarios: Scenarios, with_flows
         assert block.assembly
         one = passed_by(block.assembly.structure, members, levels)
         members[place] = copied(one, filling.units, block.need(filling), levels)
-    first, *others = (passed_by(pool.structure, members, levels) for pool in pools_of(model))
-    for other in others:
-        first = in_series(first, other)
-    return first
+    return members
+
+
+def capacities_of(model: Model, design: Design, scenarios: Scenarios, with_flows: bool = False) -> Capacities:
+    """`[value, case]`: what the system passes, in a model with a demand."""
+    members, levels = member_capacities(model, design, scenarios, with_flows), scenarios.levels
+    assert levels is not None
+    return reduce(in_series, (passed_by(pool.structure, members, levels) for pool in pools_of(model)))
 
 
 def design_odds(model: Model, design: Design, scenarios: Scenarios) -> Odds:

@@ -7,7 +7,7 @@ from helpers import close, grid_model
 from random_models import random_model, unreliability_of
 
 import redlang
-from redlang.analysis import importance
+from redlang.probability import sensitivity
 
 
 def random_evaluation(seed):
@@ -67,7 +67,7 @@ def test_a_tiny_importance_beside_a_large_risk_keeps_its_digits():
 def test_floats_agree_with_decimals_on_a_large_diagram(monkeypatch):
     model = redlang.loads(grid_model(5))
     precise = redlang.evaluate(model).importance
-    monkeypatch.setattr(importance, "_LARGE_NODES", 0)
+    monkeypatch.setattr(sensitivity, "_LARGE", 0)
     assert redlang.evaluate(model).importance == {
         name: pytest.approx(measures, rel=1e-6) for name, measures in precise.items()
     }
