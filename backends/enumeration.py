@@ -11,7 +11,7 @@ from redlang.lowering.row_scores import ScenarioSpace, new_scenario_space, score
 from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings
 from redlang.runtime.arrays import Flags, Floats, Ints, copy
 from redlang.runtime.intrinsics import is_raised
-from redlang.runtime.jit import kernel
+from redlang.runtime.jit import tiered
 from redlang.solving.contract import number_between
 from redlang.solving.stop import Stop
 
@@ -34,7 +34,7 @@ class _Scratch(NamedTuple):
     best: Ints
 
 
-@kernel
+@tiered()
 def _mark_viable(completions: Completions, filled: int, totals: Floats, viable: Flags) -> None:
     for index in range(len(totals)):
         viable[index] = can_complete(completions, filled, totals[index])
@@ -83,7 +83,7 @@ def _prefixes(problem: Problem, wanted: float) -> Ints:
     return prefixes
 
 
-@kernel
+@tiered()
 def _search(
     tables: Tables,
     completions: Completions,

@@ -8,7 +8,7 @@ from redlang.plugin import Option, Problem
 from redlang.runtime import chance
 from redlang.runtime.arrays import Ints, copy
 from redlang.runtime.intrinsics import is_raised
-from redlang.runtime.jit import inner, kernel
+from redlang.runtime.jit import inner, tiered
 from redlang.solving.contract import number_between
 
 from .construction import TIE
@@ -48,7 +48,7 @@ def _try_move(walk: Walk, subsystem: int, move: int, value: float, temperature: 
     return -1.0
 
 
-@kernel
+@tiered()
 def _anneal(walk: Walk, schedule: _Schedule, best: Ints, log: MoveLog) -> None:
     value = best_value = score(walk)
     temperature = schedule.temperature

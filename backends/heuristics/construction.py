@@ -17,7 +17,7 @@ from redlang.lowering.walk import (
 from redlang.runtime import chance
 from redlang.runtime.arrays import int64
 from redlang.runtime.intrinsics import is_raised
-from redlang.runtime.jit import inner, kernel
+from redlang.runtime.jit import inner, tiered
 
 from .move_log import MoveLog, move_codes, note
 
@@ -38,7 +38,7 @@ def _times_it_fits(walk: Walk) -> float:
     return times
 
 
-@kernel
+@tiered()
 def greedy_start(walk: Walk, alpha: float, log: MoveLog) -> None:
     """After Nakagawa and Nakashima: add the unit with the best blend of gain and room left, until none fits."""
     while not is_raised(walk.stop):
@@ -59,7 +59,7 @@ def greedy_start(walk: Walk, alpha: float, log: MoveLog) -> None:
         note(log, ADD, walk.rows)
 
 
-@kernel
+@tiered()
 def random_start(walk: Walk) -> None:
     """The paper's two phases: add random units until one does not fit, then random ones among those that do.
 
@@ -76,7 +76,7 @@ def random_start(walk: Walk) -> None:
             walk.steps[drawn] = walk.steps[count]
 
 
-@kernel
+@tiered()
 def descend(walk: Walk, target: float) -> None:
     """Take the steps down that lose least for what they free: until the design fits, then while it meets `target`."""
     while not is_raised(walk.stop):

@@ -19,7 +19,7 @@ from redlang.lowering.walk import (
 )
 from redlang.runtime.arrays import Floats, Ints, copy, digest, int64
 from redlang.runtime.intrinsics import is_raised
-from redlang.runtime.jit import inner, kernel
+from redlang.runtime.jit import inner, tiered
 
 from .construction import TIE
 from .move_log import MoveLog, move_codes, note
@@ -148,7 +148,7 @@ def _excursion(walk: Walk, rules: Rules, memory: Memory, home_loads: Floats, log
     return False
 
 
-@kernel
+@tiered()
 def explore(walk: Walk, rules: Rules, memory: Memory, best: Ints, home_loads: Floats, log: MoveLog) -> None:
     """Run the algorithm from the walk's design, which must fit; the walk and `best` are left at the best found."""
     copy(walk.rows, best)

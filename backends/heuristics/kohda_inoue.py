@@ -16,7 +16,7 @@ from redlang.lowering.walk import (
 from redlang.plugin import Problem
 from redlang.runtime.arrays import Ints, copy, int64
 from redlang.runtime.intrinsics import is_raised
-from redlang.runtime.jit import inner, kernel
+from redlang.runtime.jit import inner, tiered
 
 from .construction import TIE
 from .heuristic import ALPHA, EVALUATOR, START, Attempt, Heuristic
@@ -43,7 +43,7 @@ def _finish_with_add(walk: Walk, move: int, best: Ints, best_value: float, best_
     return best_value, best_move
 
 
-@kernel
+@tiered()
 def _climb(walk: Walk, best: Ints, removals: Ints, seconds: Ints, log: MoveLog) -> None:
     """Take the best improving move until there is none. Each ends with an add, which the slopes settle at once."""
     owner, value = walk.tables.owner, score(walk)

@@ -7,7 +7,7 @@ from redlang.model import caps
 from redlang.plugin import Problem, Settings
 from redlang.runtime.arrays import Flags, Ints, int64
 from redlang.runtime.intrinsics import is_raised
-from redlang.runtime.jit import inner, kernel
+from redlang.runtime.jit import inner, tiered
 from redlang.structure.coherence import is_coherent
 from redlang.structure.minimal_sets import TooManyError, minimal_paths
 
@@ -32,7 +32,7 @@ def _best_path(walk: Walk, starts: Ints, members: Ints, dropped: Flags) -> int:
     return chosen
 
 
-@kernel
+@tiered()
 def _build(walk: Walk, starts: Ints, members: Ints, dropped: Flags, log: MoveLog) -> None:
     while not is_raised(walk.stop):
         path = _best_path(walk, starts, members, dropped)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..runtime.arrays import Flags, Floats, Ints
-from ..runtime.jit import kernel
+from ..runtime.jit import tiered
 
 _MOST_COMPARISONS = 300_000_000
 
 
-@kernel
+@tiered(most_cells=1500)
 def _mark_undominated(keys: Floats, kept: Ints, keep: Flags) -> None:
     """`keys` is sorted by its first column. Dropping rows is optional, so past a budget of work the rest are kept."""
     count = comparisons = 0

@@ -1,15 +1,15 @@
 """The two evaluators behind one interface: generated code for the flat formula, or a walk of the diagram."""
 
 from functools import cache as memoize
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..model import ModelError, Structure, Structured
 from ..runtime import cache
 from ..runtime.arrays import Floats, boolean
-from ..runtime.intrinsics import FORMULA_SIGNATURE, call_formula
-from ..runtime.jit import compile_callback, inner, kernel
+from ..runtime.intrinsics import Formula, call_formula
+from ..runtime.jit import inner, tiered
 from ..structure.build import diagram_of
 from ..structure.diagram import Diagram, differentiate, outcome_probability
 from ..structure.products import disjoint_products
@@ -45,8 +45,8 @@ class _ByStructure(NamedTuple):
         return isinstance(other, _ByStructure) and self.structure == other.structure
 
 
-@memoize  # Never evicted: compiled code must outlive every evaluator that holds its address.
-def _formula(key: _ByStructure, most_factors: int) -> Any:
+@memoize
+def _formula(key: _ByStructure, most_factors: int) -> Formula | None:
     """The compiled formula, or None if it is too large. A cached source spares importing sympy."""
     name = cache.fingerprint("formula", __version__, key.structure, most_factors)
     source = cache.load(name)
@@ -58,7 +58,7 @@ def _formula(key: _ByStructure, most_factors: int) -> Any:
 
             source = numba_source(terms, _FUNCTION_NAME).encode()
         cache.store(name, source)
-    return compile_callback(source.decode(), _FUNCTION_NAME, FORMULA_SIGNATURE) if source else None
+    return Formula(source.decode(), _FUNCTION_NAME) if source else None
 
 
 def formula_address(model: Structured, kind: EvaluatorKind) -> int:
@@ -79,7 +79,7 @@ def evaluator_for(model: Structured, kind: EvaluatorKind) -> Evaluator:
     return Evaluator(formula_address(model, kind), diagram, np.empty(diagram.size + 2), np.empty(diagram.size + 2))
 
 
-@kernel
+@tiered()
 def unreliability(evaluator: Evaluator, works: Floats, fails: Floats) -> float:
     """The system's unreliability, from each component's reliability and unreliability."""
     if evaluator.formula:
@@ -98,7 +98,7 @@ def _slopes_of_formula(formula: int, works: Floats, fails: Floats, slopes: Float
         works[place], fails[place] = up, down
 
 
-@kernel
+@tiered()
 def unreliability_and_slopes(evaluator: Evaluator, works: Floats, fails: Floats, slopes: Floats) -> float:
     """The unreliability; `slopes` gets its derivative by each component's unreliability (Birnbaum importance)."""
     value = unreliability(evaluator, works, fails)

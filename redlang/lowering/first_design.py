@@ -5,7 +5,7 @@ import numpy as np
 from ..runtime import chance
 from ..runtime.arrays import Floats, int64
 from ..runtime.intrinsics import is_raised
-from ..runtime.jit import inner, kernel
+from ..runtime.jit import inner, tiered
 from .walk import UP, Walk, all_steps, fits, gain, score, score_with_slopes, share, steps_from, take, would_fit
 
 _REPAIR_WORK = 3_000_000
@@ -19,7 +19,7 @@ def _violation(walk: Walk, loads: Floats) -> float:
     return total
 
 
-@kernel
+@tiered()
 def repair(walk: Walk, sweeps: int) -> bool:
     """Give each subsystem in turn the row that breaks the limits least, with a random kick when that stalls."""
     first, size = walk.tables.first, len(walk.rows)
@@ -44,7 +44,7 @@ def repair(walk: Walk, sweeps: int) -> bool:
     return fits(walk)
 
 
-@kernel
+@tiered()
 def _revive(walk: Walk) -> None:
     """Give dead subsystems units while they fit. Until a whole path is there, no single unit shows a gain."""
     for subsystem in range(len(walk.rows)):
@@ -67,7 +67,7 @@ def make_fit(walk: Walk) -> bool:
     return True
 
 
-@kernel
+@tiered()
 def climb_to(walk: Walk, target: float) -> bool:
     """Take the steps that fit with the most gain for their share of the limits, until the target is met."""
     while score_with_slopes(walk) > target:

@@ -6,7 +6,8 @@ An operation that is undefined everywhere in its operands gives NaN, which no li
 import math
 
 import numpy as np
-from numba.extending import register_jitable
+
+from ..runtime.jit import inner
 
 OPERATORS = ("add", "mul", "pow", "min", "max", "neg", "inv", "exp", "log", "sqrt", "ceil", "floor")
 ADD, MUL, POW, MIN, MAX, NEG, INV, EXP, LOG, SQRT, CEIL, FLOOR = range(len(OPERATORS))
@@ -16,37 +17,36 @@ Interval = tuple[float, float]
 _ROUNDING = 1e-15
 _NEARLY_WHOLE = 1e-12
 _LARGEST_EXPONENT = 700.0
-_jitable = register_jitable(_nrt=False, error_model="numpy")
 
 
-@_jitable
+@inner
 def _outwards(low: float, high: float) -> Interval:
     low, high = min(low, 1e305), max(high, -1e305)
     return low - _ROUNDING * abs(low), high + _ROUNDING * abs(high)
 
 
-@_jitable
+@inner
 def _times(one: float, other: float) -> float:
     return 0.0 if one == 0.0 or other == 0.0 else one * other
 
 
-@_jitable
+@inner
 def _product(low: float, high: float, other_low: float, other_high: float) -> Interval:
     a, b, c, d = _times(low, other_low), _times(low, other_high), _times(high, other_low), _times(high, other_high)
     return _outwards(min(min(a, b), min(c, d)), max(max(a, b), max(c, d)))
 
 
-@_jitable
+@inner
 def _exponential(low: float, high: float) -> Interval:
     return _outwards(math.exp(min(low, _LARGEST_EXPONENT)), math.exp(high) if high < _LARGEST_EXPONENT else math.inf)
 
 
-@_jitable
+@inner
 def _logarithm(low: float, high: float) -> Interval:
     return _outwards(math.log(low) if low > 0 else -math.inf, math.log(high) if high > 0 else -math.inf)
 
 
-@_jitable
+@inner
 def _power_of_size(low: float, high: float, exponent_low: float, exponent_high: float) -> Interval:
     if high == 0.0 and exponent_low > 0:
         return 0.0, 0.0
@@ -55,7 +55,7 @@ def _power_of_size(low: float, high: float, exponent_low: float, exponent_high: 
     return _exponential(low, high)
 
 
-@_jitable
+@inner
 def _power(low: float, high: float, exponent_low: float, exponent_high: float, settled: bool) -> Interval:
     if settled and low <= 0 <= high and exponent_high < 0:
         return math.nan, math.nan
@@ -73,7 +73,7 @@ def _power(low: float, high: float, exponent_low: float, exponent_high: float, s
     return -most, most
 
 
-@_jitable
+@inner
 def _rounded(value: float, upwards: bool) -> float:
     if abs(value) > 1e15:
         return value
@@ -83,7 +83,7 @@ def _rounded(value: float, upwards: bool) -> float:
     return float(np.ceil(value) if upwards else np.floor(value))
 
 
-@_jitable
+@inner
 def apply(operator: int, low: float, high: float, other_low: float, other_high: float, settled: bool) -> Interval:
     """Bounds on one operation; a unary one ignores the other operand.
 

@@ -17,6 +17,10 @@ Flags = NDArray[np.bool_]
 int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 boolean: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 
+# `+` and `*` for hashes. Run as Python, the operators would take an overflow for a fault.
+wrapping_sum: Callable[[Any, Any], Any] = np.add
+wrapping_product: Callable[[Any, Any], Any] = np.multiply
+
 
 @inner
 def copy(source: np.ndarray, target: np.ndarray) -> None:
@@ -37,8 +41,8 @@ def same(left: np.ndarray, right: np.ndarray) -> bool:
 @inner
 def digest(values: np.ndarray) -> int:
     """A non-negative hash of integers, for open-addressing tables."""
-    mixed = 0
+    mixed = int64(0)
     for index in range(len(values)):
-        mixed = (mixed + values[index]) * -7046029254386353131
+        mixed = wrapping_product(wrapping_sum(mixed, values[index]), -7046029254386353131)
         mixed ^= mixed >> 29
     return mixed & 0x7FFFFFFFFFFFFFFF

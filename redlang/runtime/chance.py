@@ -7,7 +7,7 @@ import hashlib
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Ints, wrapping_product, wrapping_sum
 from .jit import inner
 
 
@@ -19,10 +19,10 @@ def stream(*seed: int) -> Ints:
 @inner
 def uniform(state: Ints) -> float:
     """A number in [0, 1)."""
-    mixed = np.uint64(state[0]) + np.uint64(0x9E3779B97F4A7C15)
+    mixed = wrapping_sum(np.uint64(state[0]), np.uint64(0x9E3779B97F4A7C15))
     state[0] = np.int64(mixed)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    mixed = wrapping_product(mixed ^ (mixed >> np.uint64(30)), np.uint64(0xBF58476D1CE4E5B9))
+    mixed = wrapping_product(mixed ^ (mixed >> np.uint64(27)), np.uint64(0x94D049BB133111EB))
     return float((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 

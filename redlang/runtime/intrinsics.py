@@ -1,39 +1,61 @@
-"""The two machine operations that numba's language lacks."""
+"""The two operations that numba's language lacks, as Python runs them. `compilation` has their machine code."""
 
+import ctypes
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from . import cache
+from .arrays import Floats, Ints
+from .jit import Function, Jitted, compiler, once_compiling
 
-FORMULA_SIGNATURE = types.float64(types.CPointer(types.float64), types.CPointer(types.float64))
-
-
-def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
-    return context.make_array(array_type)(context, builder, array).data
+_DOUBLES = ctypes.POINTER(ctypes.c_double)
+_C_FORMULA = ctypes.CFUNCTYPE(ctypes.c_double, _DOUBLES, _DOUBLES)
 
 
-def _is_raised(typing_context: Any, flag: Any) -> Any:
+class _Intrinsic(Jitted):
+    def _new_dispatcher(self) -> Any:
+        return compiler().intrinsic_dispatcher(self.function.__name__)
+
+
+def _intrinsic(function: Function) -> Function:
+    return cast(Function, _Intrinsic(function))
+
+
+class Formula:
+    """Generated source that kernels can call by `address` without being recompiled. It is never freed.
+
+    It defines one function `name` of two arrays, which runs as Python until this process uses numba. `address` is that
+    of a pointer to the function, so the machine code takes over in every evaluator that already exists.
+    """
+
+    def __init__(self, source: str, name: str) -> None:
+        namespace: dict[str, Any] = {"__name__": __name__}  # numba imports this module when it loads the cached code
+        exec(source, namespace)
+        self.function: Callable[[Floats, Floats], float] = namespace[name]
+        self._stamp = cache.fingerprint(source)
+        # Machine code is linked by symbol, so two functions in one process must not share a name.
+        self.function.__qualname__ = f"{name}_{self._stamp}"
+        self._uncompiled = _C_FORMULA(self.function)
+        self._pointer = ctypes.cast(self._uncompiled, ctypes.c_void_p)
+        self.address = ctypes.addressof(self._pointer)
+        _formulas[self.address] = self
+        once_compiling(self._compile)
+
+    def _compile(self) -> None:
+        self._compiled = compiler().formula_callback(self.function, self._stamp)
+        self._pointer.value = self._compiled.address
+
+
+_formulas: dict[int, Formula] = {}
+
+
+@_intrinsic
+def is_raised(flag: Ints) -> bool:
     """Whether `flag[0]` is set. The load is atomic, so the optimiser cannot lift it out of a loop."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value = builder.load_atomic(_data(context, builder, flag, arguments[0]), "monotonic", 8)
-        return builder.icmp_signed("!=", value, value.type(0))
-
-    return types.boolean(flag), generate
+    return bool(flag[0])
 
 
-def _call_formula(typing_context: Any, address: Any, works: Any, fails: Any) -> Any:
-    """Call the C function at `address`, of `FORMULA_SIGNATURE`, on two arrays."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointers = [_data(context, builder, signature.args[place], arguments[place]) for place in (1, 2)]
-        function_type = ir.FunctionType(ir.DoubleType(), [pointer.type for pointer in pointers])
-        return builder.call(builder.inttoptr(arguments[0], function_type.as_pointer()), pointers)
-
-    return types.float64(address, works, fails), generate
-
-
-is_raised: Callable[..., bool] = intrinsic(_is_raised)
-call_formula: Callable[..., float] = intrinsic(_call_formula)
+@_intrinsic
+def call_formula(address: int, works: Floats, fails: Floats) -> float:
+    """Call the `Formula` with that address."""
+    return _formulas[address].function(works, fails)

@@ -1,111 +1,130 @@
-"""How redlang compiles with numba.
+"""The decorators for code that numba compiles. numba itself is imported only once something has to run compiled.
 
 Kernels release the GIL, so worker threads really run in parallel. They are built without numba's reference counting,
 which would make two threads fight over the counter of every shared array; in return they cannot allocate, and take
 their workspace from the caller.
-
-numba's own cache writes beside the source, trusts a damaged file, and misses edits to a callee in another module.
-`_PrivateCache` stands in for it.
 """
 
-import pickle
 import sys
 from collections.abc import Callable
-from functools import cache as memoize
-from pathlib import Path
+from functools import cached_property, update_wrapper
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
-import numpy as np
-from numba.core import serialize
-from numba.core.caching import NullCache
-from numba.core.ccallback import CFunc
-from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
-from numba.core.sigutils import normalize_signature
-
-from . import cache
+from . import cache, interpreter
+from .clock import standing_still
+from .stamps import stamp_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+# How long a tiered kernel may run as Python: about what loading its machine code would take, even from the cache.
+_SECONDS_BEFORE_NUMBA, _SECONDS_AFTER_NUMBA = 0.25, 0.02
+
+_waiting_for_numba: list[Callable[[], None]] = []
 
 
-def _home_module(value: object) -> str | None:
-    """The module that defines a global which compiled code may depend on."""
-    if isinstance(value, Dispatcher):
-        return value.py_func.__module__
-    if isinstance(value, type) and not issubclass(value, tuple):
+def _next_waiting() -> Callable[[], None] | None:
+    try:
+        return _waiting_for_numba.pop()
+    except IndexError:
         return None
-    return getattr(value, "__module__", None) if callable(value) else None
 
 
-@memoize
-def _source(module: str) -> bytes:
-    """Read when the module is imported, so that an upgrade under a running process cannot mislabel old code."""
-    return Path(sys.modules[module].__file__ or "").read_bytes()
+def compiler() -> ModuleType:
+    """The module that drives numba, imported at the first call."""
+    with standing_still():
+        from . import compilation
+
+        while (action := _next_waiting()) is not None:
+            action()
+    return compilation
 
 
-@memoize
-def _module_stamp(name: str) -> str:
-    """Changes with the module's source, its numeric constants, and those of our modules that it draws on."""
-    values = list(vars(sys.modules[name]).values())
-    homes = {home for home in map(_home_module, values) if home and home != name and home.startswith("redlang.")}
-    constants = [value for value in values if isinstance(value, int | float)]
-    return cache.fingerprint(_source(name), constants, [_module_stamp(home) for home in sorted(homes)])
+def once_compiling(action: Callable[[], None]) -> None:
+    """Do `action` as soon as this process uses numba, which may be now or never."""
+    _waiting_for_numba.append(action)
+    if "numba" in sys.modules:
+        compiler()
 
 
-class _PrivateCache(NullCache):
-    def __init__(self, identity: Callable[[], object]) -> None:
-        self._identity = identity
+class Jitted:
+    """A function that kernels call as machine code, and Python calls as it is written."""
 
-    def _key(self, signature: Any, context: Any) -> str:
-        toolchain = (sys.version, numba.__version__, np.__version__, context.codegen().magic_tuple())
-        return cache.fingerprint(self._identity(), str(signature), toolchain, _OPTIONS)
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        update_wrapper(self, function)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Unlike numba's cache this skips `context.refresh()`: it takes half a second, and only compiling needs it.
-        stored = cache.load(self._key(signature, context))
-        return CompileResult._rebuild(context, *pickle.loads(stored)) if stored else None
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        interpreter.check_allowance()
+        return self.function(*arguments, **named)
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not compiled.library.has_dynamic_globals:
-            key = self._key(tuple(compiled.signature.args), compiled.target_context)
-            cache.store(key, serialize.dumps(compiled._reduce()))
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
+    def _new_dispatcher(self) -> Any:
+        return compiler().inner_dispatcher(self.function)
+
+    @property
+    def dispatcher(self) -> Any:
+        """numba's version of the function."""
+        # A lock here could deadlock with numba's own. Of two threads that race, both keep the first one's.
+        return vars(self).get("_dispatcher") or vars(self).setdefault("_dispatcher", self._new_dispatcher())
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets a plug-in's own compiled code call this before any of ours has run."""
+        return compiler().type_of(self)
 
 
-def _dispatcher(function: Function, **options: bool) -> Any:
-    _source(function.__module__)
-    return numba.njit(**_OPTIONS, **options)(function)
+class _Kernel(Jitted):
+    def __init__(self, function: Callable[..., Any], most_cells: int | None = None) -> None:
+        super().__init__(function)
+        self._most_cells = most_cells
+        self._seconds_as_python = 0.0
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if interpreter.is_running():
+            return super().__call__(*arguments, **named)
+        if self._most_cells is not None and not self._was_compiled_before:
+            allowed = _SECONDS_AFTER_NUMBA if "numba" in sys.modules else _SECONDS_BEFORE_NUMBA
+            trial = interpreter.attempt(
+                self.function, arguments, named, self._most_cells, allowed - self._seconds_as_python
+            )
+            self._seconds_as_python += trial.seconds
+            if trial.finished:
+                return trial.answer
+        self._most_cells = None
+        return self.dispatcher(*arguments, **named)
+
+    @cached_property
+    def _stamp(self) -> str:
+        return stamp_of(self.function)
+
+    @cached_property
+    def _was_compiled_before(self) -> bool:
+        return cache.load(self._stamp) is not None
+
+    def _new_dispatcher(self) -> Any:
+        return compiler().kernel_dispatcher(self.function, self._stamp)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    dispatcher = _dispatcher(function)
-    dispatcher._cache = _PrivateCache(lambda: (function.__qualname__, _module_stamp(function.__module__)))
-    return cast(Function, dispatcher)
+    return cast(Function, _Kernel(function))
+
+
+def tiered(most_cells: int = 30_000) -> Callable[[Function], Function]:
+    """A `kernel` that runs as Python until compiling it would pay, which spares small models seconds of waiting.
+
+    It and its callees must give the same results either way; `interpreter` says what that takes.
+
+    Args:
+        most_cells: It is compiled as soon as its arrays hold more than this together. A loop that calls no `inner`
+            function cannot be cut short, so choose a size at which such loops take only milliseconds.
+    """
+    return lambda function: cast(Function, _Kernel(function, most_cells))
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only other kernels call; leaving out the Python wrapper saves compile time."""
-    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
-
-
-class _CallbackCache(_PrivateCache):
-    def _key(self, signature: Any, context: Any) -> str:
-        return super()._key("callback", context)
-
-
-def compile_callback(source: str, name: str, signature: Any) -> Any:
-    """Compile generated `source` to a C function, whose `address` kernels can call without being recompiled."""
-    namespace: dict[str, Any] = {"__name__": __name__}  # numba imports this module when it loads the cached code
-    exec(source, namespace)
-    function = namespace[name]
-    # Machine code is linked by symbol, so two functions in one process must not share a name.
-    function.__qualname__ = f"{name}_{cache.fingerprint(source)}"
-    callback = CFunc(
-        function, normalize_signature(signature), locals={}, options={"error_model": "numpy", "_nrt": False}
-    )
-    callback._cache = _CallbackCache(lambda: source)
-    callback.compile()
-    return callback
+    """Compile a function for kernels to call. Called from Python, it runs as Python."""
+    return cast(Function, Jitted(function))

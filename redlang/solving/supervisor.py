@@ -3,51 +3,19 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from numba.core import event
-
+from ..runtime.clock import clock, compiling
 from .stop import Stop
+
+__all__ = ["clock", "is_compiling", "supervise"]
 
 Answer = TypeVar("Answer")
 
 _TICK_SECONDS = 0.05
 _GRACE_SECONDS = 0.9
 
-
-class _CompileClock(event.Listener):
-    """Counts the time that numba spends compiling. Its events nest, and come under its one compiler lock."""
-
-    def __init__(self) -> None:
-        self._depth = 0
-        self._state: tuple[float, float | None] = (0.0, None)  # the time so far, and when the current stretch began
-
-    def on_start(self, _: Any) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._state = self._state[0], time.perf_counter()
-
-    def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._state = self.spent(), None
-
-    def spent(self) -> float:
-        total, began = self._state
-        return total + (0.0 if began is None else time.perf_counter() - began)
-
-    def is_running(self) -> bool:
-        return self._depth > 0
-
-
-_compiler = _CompileClock()
-event.register("numba:compile", _compiler)
-is_compiling = _compiler.is_running
-
-
-def clock() -> float:
-    """Seconds on a clock that stands still during compilation, which is paid once and is no part of a search."""
-    return time.perf_counter() - _compiler.spent()
+is_compiling = compiling.is_running
 
 
 def supervise(

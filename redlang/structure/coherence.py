@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import Blocks, ModelError, Structured
 from ..runtime.arrays import Flags, Indices, Ints, int64
-from ..runtime.jit import kernel
+from ..runtime.jit import tiered
 from .build import diagram_of
 from .diagram import Diagram
 
@@ -26,7 +26,7 @@ def _under_negation(blocks: Blocks) -> set[int]:
     return {entry for entry, sense in senses.items() if entry >= 0 and sense & _NEGATED}
 
 
-@kernel
+@tiered()
 def _mark_helpers(diagram: Diagram, level_of: Ints, asked: Ints, helps: Flags, memo: Indices, stack: Ints) -> None:
     """For each level in `asked`, look for a state in which a node's failed branch works and its working branch fails.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import ModelError, caps
 from ..runtime.arrays import Floats, Indices, Ints, int64
-from ..runtime.jit import inner, kernel
+from ..runtime.jit import inner, tiered
 
 WORKS, FAILS = -1, -2
 
@@ -61,7 +61,7 @@ def too_large() -> ModelError:
     )
 
 
-@kernel
+@tiered()
 def _merge_equal_nodes(first: Ints, children: Indices, renamed: Indices, table: Indices, counts: Ints) -> int:
     """Number the distinct nodes from the bottom up, from 2, leaving their children's numbers in `children`.
 
@@ -109,7 +109,7 @@ def reduced(order: Ints, first: Ints, children: Indices) -> Diagram:
     return Diagram(order[used], np.cumsum([0, *counts[used]], dtype=np.int64), edges[:, 0].copy(), edges[:, 1].copy())
 
 
-@kernel
+@tiered()
 def outcome_probability(diagram: Diagram, works: Floats, fails: Floats, value: Floats, of_failure: bool) -> float:
     """The probability that the system fails, or that it works; `value` is left holding it for every node.
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model import Link, ModelError, Network, caps
 from ..runtime.arrays import Indices, Ints, copy, digest, same
-from ..runtime.jit import inner, kernel
+from ..runtime.jit import inner, tiered
 from .diagram import FAILS, WORKS, Diagram, reduced, too_large
 from .link_order import ordered_links
 
@@ -122,7 +122,7 @@ def _follow(state: Ints, steps: Ints, one_sink: bool) -> int:
     return _OPEN
 
 
-@kernel
+@tiered()
 def _expand(
     states: Ints, bit: int, steps: Ints, one_sink: bool, following: Ints, table: Indices, children: Indices
 ) -> int:

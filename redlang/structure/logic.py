@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Indices, Ints, int64
-from ..runtime.jit import inner, kernel
+from ..runtime.jit import inner, tiered
 from .diagram import Diagram, always_failing, reduced
 
 FALSE, TRUE = 0, 1
@@ -105,7 +105,7 @@ def _if_then_else(store: _Store) -> int:
     return result
 
 
-@kernel
+@tiered()
 def _run(store: _Store, steps: Ints, registers: Ints, result: int, reached: np.ndarray) -> int:
     """Fill `registers`, mark the nodes under register `result`, and return how many steps were done."""
     levels = len(registers) - len(steps) - 2

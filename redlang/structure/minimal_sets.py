@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model import caps
 from ..runtime.arrays import Floats
-from ..runtime.jit import kernel
+from ..runtime.jit import tiered
 from .diagram import Diagram
 
 _MOST_STEPS = 2_000_000
@@ -22,7 +22,7 @@ class TooManyError(Exception):
     """Listing the sets would take too long."""
 
 
-@kernel
+@tiered()
 def _least_surprise(diagram: Diagram, surprise: Floats, least: Floats) -> None:
     """For each node, the least total surprise of failures that lead from it to "fails"."""
     for level in range(len(diagram.order) - 1, -1, -1):
