@@ -110,3 +110,6 @@ def intrinsic_dispatcher(name: str) -> Any:
 
 event.register("numba:compile", _CompileListener())
 typeof_impl.register(Jitted, type_of)
+# The first dispatcher makes numba's contexts, under two locks that a second thread could take in the other order.
+# Making it here keeps every other thread waiting at the import.
+numba.njit(_is_raised)

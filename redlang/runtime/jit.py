@@ -85,11 +85,9 @@ class _Kernel(Jitted):
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if interpreter.is_running():
             return super().__call__(*arguments, **named)
-        if self._most_cells is not None and not self._was_compiled_before:
+        if (most_cells := self._most_cells) is not None and not self._was_compiled_before:
             allowed = _SECONDS_AFTER_NUMBA if "numba" in sys.modules else _SECONDS_BEFORE_NUMBA
-            trial = interpreter.attempt(
-                self.function, arguments, named, self._most_cells, allowed - self._seconds_as_python
-            )
+            trial = interpreter.attempt(self.function, arguments, named, most_cells, allowed - self._seconds_as_python)
             self._seconds_as_python += trial.seconds
             if trial.finished:
                 return trial.answer

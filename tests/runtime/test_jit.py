@@ -16,7 +16,7 @@ import json, sys, redlang
 from redlang.runtime import jit
 jit._SECONDS_BEFORE_NUMBA = jit._SECONDS_AFTER_NUMBA = float(sys.argv[1])
 found = []
-for name in ("bridge", "network7"):
+for name in ("bridge", "complex"):
     for solver, options in [("ea", {}), ("kohda-inoue", {}), ("shi", {}), ("sa", {"sweeps": 20, "start": "random"})]:
         result = redlang.solve(redlang.load(name), solver=solver, options=options, seed=3).to_dict()
         found.append([result["design"], result["unreliability"], result["evaluations"]])
@@ -91,6 +91,7 @@ import numpy as np, redlang
 from redlang.lowering.evaluators import evaluator_for, unreliability
 evaluator = evaluator_for(redlang.load("bridge"), "formula")
 import numba
+numba.njit(lambda: 0)()  # numba's own modules now hold the parts that they need
 {change}
 half = np.full(5, 0.5)
 print(numba.njit(lambda evaluator, works, fails: unreliability(evaluator, works, fails))(evaluator, half, half.copy()))
