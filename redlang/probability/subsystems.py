@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -21,18 +20,6 @@ from .units import SMALLEST, Odds, has_shock, shock_odds, stated_chance, unit_od
 from .voting import like_survivors, odds_of, together, voting
 
 __all__ = ["SMALLEST", "Odds", "odds_of", "together", "voting"]
-
-
-def mission_times(mission: float | None) -> Floats:
-    """The time axis that holds only the mission."""
-    return np.array([mission or 0.0])
-
-
-def _released(given: Any) -> Scenarios:
-    if isinstance(given, Scenarios):
-        return given
-    times = given if isinstance(given, np.ndarray) else mission_times(given)
-    return Scenarios(np.ones(len(times)), times)
 
 
 @contextmanager
@@ -70,7 +57,6 @@ def _active_survivors(option: Option, cases: Scenarios, most: int) -> Floats:
 
 def survivors(option: Option, scenarios: Scenarios, most: int) -> Floats:
     """`[scenario, n, j]`: the chance that exactly `j` of `n` like active units work; at `j = need`, at least `j`."""
-    scenarios = _released(scenarios)
     table = averaged(lambda cases: _active_survivors(option, cases, most), option, scenarios.cases)
     return scenarios.at_each_level(table, np.arange(option.need + 1) == option.need)
 
@@ -162,13 +148,11 @@ def at_each_level(odds: Odds, scenarios: Scenarios) -> Odds:
 
 def ladder(component: Component, option: Option, cold: bool, scenarios: Scenarios, most: int) -> Odds:
     """`[scenario, n]`: the odds with 0 to `most` units of one option. Raises `ModelError` past a limit."""
-    scenarios = _released(scenarios)
     return at_each_level(_mean_ladder(component, option, cold, scenarios.cases, range(most + 1)), scenarios)
 
 
 def filling_odds(component: Component, filling: Filling, scenarios: Scenarios) -> Odds:
     """`[scenario]`: the odds of a filled subsystem. Raises `ModelError` past a limit."""
-    scenarios = _released(scenarios)
     fitted, units = fitted_options(component, filling), filling.units
     if len(fitted) > 1 and component.name not in scenarios.states:
         need = component.need(filling)
@@ -197,8 +181,6 @@ def _floor(option: Option, cold: bool, cases: Scenarios) -> Floats:
 
 def limiting_unreliability(option: Option, cold: bool, scenarios: Scenarios) -> Floats:
     """`[scenario]`: what the unreliability falls towards as units are added without end; 0 with a quorum."""
-    if not isinstance(scenarios, Scenarios):
-        return float(limiting_unreliability(option, cold, _released(scenarios))[0])
     if not more_never_hurts(option):
         return np.zeros(len(scenarios))
     return scenarios.at_each_level(averaged(lambda cases: _floor(option, cold, cases), option, scenarios.cases), 0.0)
@@ -215,7 +197,7 @@ def never_fails(option: Option, scenarios: Scenarios) -> bool:
         return life.coverage == 1 and life.mttr == 0 and "coverage" not in option.open_values
     if isinstance(life, Repaired) and not life.during_mission:
         return life.mttr == 0 and "mttr" not in option.open_values
-    return not isinstance(life, Chance) and not _released(scenarios).times.any()
+    return not isinstance(life, Chance) and not scenarios.times.any()
 
 
 def can_fail(component: Component, filling: Filling, scenarios: Scenarios) -> bool:

@@ -94,12 +94,6 @@ def filling_frequency(component: Component, filling: Filling, scenarios: Scenari
     return scenarios.at_each_level(frequency_in(Odds(survivors[:, -1], survivors[:, :-1].sum(axis=1))), 0.0)
 
 
-def ladder_frequency(component: Component, place: int, cold: bool, scenarios: Scenarios, most: int) -> Floats:
-    """`[scenario, n]`: the frequency with 0 to `most` units of the option at `place`."""
-    fillings = (component.filled_with(place, units, cold) for units in range(most + 1))
-    return np.column_stack([filling_frequency(component, filling, scenarios) for filling in fillings])
-
-
 def voting_frequency(one: Odds, frequency: Floats, count: int, need: int) -> Floats:
     """How often `need` of `count` like copies fail: one does, while exactly `need - 1` of the others work."""
     if count < need:

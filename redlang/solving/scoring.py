@@ -12,13 +12,14 @@ from ..model import Blocks, Constraint, Design, Filling, FrequencyLimit, Model, 
 from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
-from ..probability import precise, system
+from ..probability import precise
 from ..probability.averaging import confidence
 from ..probability.scenario_set import Scenarios
 from ..probability.scenarios import scenarios_of
-from ..probability.subsystems import SMALLEST, Odds, can_fail, can_work
+from ..probability.subsystems import can_fail, can_work
 from ..probability.system import design_frequency, design_odds, in_batches
-from ..runtime.arrays import Flags, Floats
+from ..probability.units import SMALLEST
+from ..runtime.arrays import Flags
 from ..structure.build import diagram_of
 
 # Below this, doubles lose digits and designs can no longer be told apart.
@@ -65,14 +66,6 @@ class Score:
     def broken(self) -> list[Check]:
         """The limits that the design does not keep."""
         return [check for check in self.checks if not check.holds]
-
-
-def subsystem_odds(model: Model, design: Design, times: Floats | None = None) -> Odds:
-    """`[time, component]`: each subsystem's odds at `times`, or at the end of the mission."""
-    cases = scenarios_of(model).cases
-    if times is not None:
-        cases = replace(cases.take(np.zeros(len(times), np.int64)), times=times)
-    return system.subsystem_odds(model, design, cases)
 
 
 def totals_of(model: Model, design: Design) -> dict[str, Fraction]:
