@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import Design, Model, Structured, caps
 from ..runtime.arrays import Floats
-from ..runtime.jit import kernel
+from ..runtime.jit import tiered
 from ..structure.build import diagram_of
 from ..structure.coherence import is_coherent
 from ..structure.diagram import Diagram, differentiate, outcome_probability
@@ -20,8 +20,6 @@ from .voting import voting
 from .working import filling_capacities, filling_frequency, frequency_in, voting_frequency
 
 _BATCH_CELLS = 10_000_000
-# With fewer cases, calls from Python cost less than compiling their loop.
-_MANY_CASES = 500
 
 
 def in_batches(scenarios: Scenarios, design: Design) -> Iterator[Scenarios]:
@@ -37,7 +35,7 @@ def in_batches(scenarios: Scenarios, design: Design) -> Iterator[Scenarios]:
         yield scenarios.take(slice(start, start + size))
 
 
-@kernel
+@tiered()
 def _each_case(diagram: Diagram, works: Floats, fails: Floats, value: Floats, found: Floats) -> None:
     for case in range(len(works)):
         for side in range(2):
@@ -48,8 +46,8 @@ def structure_odds(system: Structured, subsystems: Odds) -> Odds:
     """`[case]`: the odds of a model or a block, from `[case, component]`."""
     diagram = diagram_of(system)
     works, fails = map(np.ascontiguousarray, subsystems)
-    found, loop = np.empty((2, len(works))), _each_case if len(works) > _MANY_CASES else _each_case.py_func  # type: ignore[attr-defined]
-    loop(diagram, works, fails, np.empty(diagram.size + 2), found)
+    found = np.empty((2, len(works)))
+    _each_case(diagram, works, fails, np.empty(diagram.size + 2), found)
     return Odds(*np.minimum(found, 1.0))
 
 
