@@ -10,7 +10,7 @@ from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings
 from redlang.solving.trace import Trace
 from redlang.structure.products import Term, disjoint_products
 
-from ..greedy import greedy_design
+from ..heuristics.greedy import greedy_design
 
 _MOST_FACTORS = 60_000
 _MOST_ROWS = 30_000
