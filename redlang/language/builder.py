@@ -7,6 +7,7 @@ from lark import Token, Transformer
 
 from ..model import Location
 from . import syntax
+from .plain import read_plain_component
 from .source import Source
 
 _PASTED_SIGNS = str.maketrans({"−": "-", "–": "-", "‑": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"})
@@ -24,16 +25,29 @@ def _unquoted(token: str) -> str:
     return plain_spaces(re.sub(r'\\(["\\])', r"\1", token[1:-1]))
 
 
+def _is_short_and_whole(node: syntax.Node) -> bool:
+    return isinstance(node, syntax.Numeral) and node.text.isdigit() and len(node.text) < 10
+
+
+def _applied(at: Location, operator: str, operands: list[syntax.Node]) -> syntax.Node:
+    """A power or a negation. A unit after its last operand belongs to the whole of it, as in `10^-3 d`."""
+    last = operands[-1]
+    if isinstance(last, syntax.Quantity):
+        return syntax.Quantity(at, syntax.Apply(at, operator, [*operands[:-1], last.value]), last.unit)
+    return syntax.Apply(at, operator, operands)
+
+
 class Builder(Transformer):
     """Collects statements in `statements`, so that those before a syntax error are kept."""
 
     source: Source
     statements: list[syntax.Statement]
     last_token: Token
+    needs_expansion: bool
 
     def begin(self, source: Source) -> None:
         """Get ready for another text."""
-        self.source, self.statements = source, []
+        self.source, self.statements, self.needs_expansion = source, [], False
 
     def _at(self, token: Any) -> Location:
         return self.source.location(token.line, token.column, len(token))
@@ -42,9 +56,11 @@ class Builder(Transformer):
         end = last.column + last.length if last.line == first.line else len(first.source) + 1
         return Location(first.file, first.line, first.column, end - first.column, first.source)
 
-    def _text(self, first: Location, last: Any) -> str:
-        """The text from a place to the end of a token's line, as one line without comments, in the plain signs."""
-        lines = "\n".join(self.source.lines[first.line - 1 : last.line])
+    def _text_from(self, first: Location) -> str:
+        """The rest of the statement just read, as one line without comments, in the plain signs."""
+        last: Any = self.last_token
+        *earlier, final = self.source.lines[first.line - 1 : last.line]
+        lines = "\n".join([*earlier, final[: last.column - 1]])
         text = _TEXT_OR_GAP.sub(lambda match: match[1] or " ", lines[first.column - 1 :])
         return text.translate(_PASTED_SIGNS).translate(str.maketrans(_RELATIONS)).strip()
 
@@ -52,13 +68,27 @@ class Builder(Transformer):
         return None
 
     def statement(self, parts: list[Any]) -> None:
+        parts[0].needs_expansion, self.needs_expansion = self.needs_expansion, False
         self.statements.append(parts[0])
+
+    def loop(self, parts: list[Any]) -> syntax.Loop:
+        keyword, index, first, _, last, *body = parts
+        self.needs_expansion = True
+        return syntax.Loop(self._span(self._at(keyword), last.at), index, first, last, body)
 
     def name(self, parts: list[Token]) -> syntax.Name:
         token = parts[0]
         if token.type == "STRING":
             return syntax.Name(self._at(token), _unquoted(token), quoted=True)
         return syntax.Name(self._at(token), token.value)
+
+    def indexed(self, parts: list[Any]) -> syntax.Name:
+        stem, at = parts[0].text, self._span(parts[0].at, self._at(parts[-1]))
+        indices = [None if isinstance(index, Token) else index for index in parts[1:-1]]
+        if all(index is None or _is_short_and_whole(index) for index in indices):
+            return syntax.member(at, stem, [index and int(index.text) for index in indices])
+        self.needs_expansion = True
+        return syntax.Indexed(at, f"{stem}[...]", True, stem, indices)
 
     def names(self, parts: list[Any]) -> list[syntax.Name]:
         return parts
@@ -78,12 +108,12 @@ class Builder(Transformer):
     def quantity(self, parts: list[Any]) -> syntax.Quantity:
         return syntax.Quantity(self._span(parts[0].at, self._at(parts[1])), parts[0], parts[1].lower())
 
-    def power(self, parts: list[Any]) -> syntax.Apply:
-        return syntax.Apply(self._span(parts[0].at, parts[2].at), "pow", [parts[0], parts[2]])
+    def power(self, parts: list[Any]) -> syntax.Node:
+        return _applied(self._span(parts[0].at, parts[2].at), "pow", [parts[0], parts[2]])
 
-    def signed(self, parts: list[Any]) -> syntax.Apply:
+    def signed(self, parts: list[Any]) -> syntax.Node:
         operator = "neg" if parts[0].type == "MINUS" else "add"
-        return syntax.Apply(self._span(self._at(parts[0]), parts[1].at), operator, [parts[1]])
+        return _applied(self._span(self._at(parts[0]), parts[1].at), operator, [parts[1]])
 
     def _chain(self, parts: list[Any], operator: str, inverse_sign: str, inverse: str) -> syntax.Apply:
         operands = [parts[0]]
@@ -106,8 +136,14 @@ class Builder(Transformer):
     def mission(self, parts: list[Any]) -> syntax.Mission:
         return syntax.Mission(self._at(parts[0]), parts[1])
 
+    def import_file(self, parts: list[Any]) -> syntax.Import:
+        return syntax.Import(self._at(parts[0]), _unquoted(parts[0]), parts[1] is not None)
+
     def field(self, parts: list[Any]) -> syntax.Field:
-        return syntax.Field(parts[0], parts[2], parts[-1])
+        return syntax.Field(parts[0], parts[2], parts[-1], chosen=parts[3])
+
+    def choice(self, parts: list[Any]) -> syntax.Field:
+        return syntax.Field(parts[0], None, parts[1], upper=parts[3])
 
     def option(self, parts: list[Any]) -> syntax.OptionEntry:
         return syntax.OptionEntry(parts[1], parts[2:])
@@ -115,24 +151,34 @@ class Builder(Transformer):
     def component(self, parts: list[Any]) -> syntax.Component:
         fields = [entry for entry in parts if isinstance(entry, syntax.Field)]
         options = [entry for entry in parts if isinstance(entry, syntax.OptionEntry)]
-        return syntax.Component(parts[0].at, parts[0], fields, options)
+        return syntax.Component(parts[1].at, parts[1], fields, options, is_event=parts[0].type == "EVENT")
 
-    def catalogue(self, parts: list[Token]) -> syntax.Catalogue:
-        return syntax.Catalogue(self._at(parts[0]), _unquoted(parts[0]))
+    def plain_component(self, parts: list[Any]) -> syntax.Component:
+        return read_plain_component(self.source, parts[0].line, parts[0].column, parts[0].value)
+
+    def defaults(self, parts: list[Any]) -> syntax.Defaults:
+        return syntax.Defaults(self._at(parts[0]), parts[1:])
+
+    def catalogue(self, parts: list[Any]) -> syntax.Catalogue:
+        return syntax.Catalogue(self._at(parts[0]), _unquoted(parts[0]), parts[1:])
 
     def redundancy(self, parts: list[Any]) -> syntax.Redundancy:
-        keyword, names, fewest, dots, most, mixed = parts
+        keyword, names, fewest, dots, most, mixed, need, mixed_last = parts
         listed = names if isinstance(names, list) else None
-        return syntax.Redundancy(self._at(keyword), listed, fewest, most if dots else fewest, mixed is not None)
+        is_mixed = bool(mixed or mixed_last)
+        return syntax.Redundancy(self._at(keyword), listed, fewest, most if dots else fewest, is_mixed, need)
 
     def member_set(self, parts: list[Any]) -> syntax.MemberSet:
         return syntax.MemberSet(self._span(self._at(parts[0]), parts[1][-1].at), parts[0].lower(), parts[1])
 
     def block(self, parts: list[Any]) -> syntax.Block:
-        return syntax.Block(parts[0].at, *parts)
+        return (syntax.Gate if parts[0].type == "GATE" else syntax.Block)(parts[1].at, parts[1], parts[2])
 
     def system(self, parts: list[Any]) -> syntax.System:
-        return syntax.System(self._at(parts[0]), "system", parts[1])
+        return syntax.System(self._at(parts[0]), parts[0].type.lower(), parts[1])
+
+    def cause(self, parts: list[Any]) -> syntax.Cause:
+        return syntax.Cause(self._at(parts[0]), parts[1], parts[2])
 
     def source_and_sink(self, parts: list[Any]) -> tuple[Any, bool]:
         return parts, True
@@ -143,15 +189,26 @@ class Builder(Transformer):
     def link(self, parts: list[Any]) -> syntax.Link:
         return syntax.Link(parts[0], parts[1], parts[3], parts[2].type == "TWO_WAY")
 
+    def link_table(self, parts: list[Any]) -> syntax.LinkTable:
+        return syntax.LinkTable(self._at(parts[0]), _unquoted(parts[0]), parts[1:])
+
     def network(self, parts: list[Any]) -> syntax.Network:
         terminals, source_to_sink = parts[1]
         return syntax.Network(self._at(parts[0]), "network", terminals, source_to_sink, parts[2:])
 
+    def level(self, parts: list[Any]) -> tuple[Any, ...]:
+        return tuple(parts)
+
+    def demand(self, parts: list[Any]) -> syntax.Demand:
+        return syntax.Demand(self._at(parts[0]), parts[1:])
+
+    def demand_table(self, parts: list[Any]) -> syntax.DemandTable:
+        return syntax.DemandTable(self._at(parts[1]), _unquoted(parts[1]), parts[2:])
+
     def constraint(self, parts: list[Any]) -> syntax.Constraint:
         _, label, left, relation, right = parts
-        name = label.text if label else self._text(left.at, self.last_token)
         sign = _RELATIONS.get(relation, relation.value)
-        return syntax.Constraint(self._span(left.at, right.at), name, left, sign, right)
+        return syntax.Constraint(self._span(left.at, right.at), self._text_from(left.at), left, sign, right, label)
 
     def objective(self, parts: list[Any]) -> syntax.Objective:
-        return syntax.Objective(self._at(parts[0]), parts[0].type == "MAXIMIZE", parts[1])
+        return syntax.Objective(self._at(parts[0]), parts[0].type == "MAXIMIZE", parts[1], self._text_from(parts[1].at))

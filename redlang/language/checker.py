@@ -1,171 +1,211 @@
 """From source text to a checked `Model`, reporting every error on the way."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
-from ..model import Component, Location, Model, ModelError
-from ..model.diagnostics import did_you_mean
+from ..model import Assembly, Component, Demand, Diagnostic, Location, Model, ModelError, Option
 from . import syntax
-from .components import is_resource, read_component, read_range, with_range
+from .causes import Causes
+from .components import read_component
+from .declarations import by_block, by_component, check_single_names, try_row, unused_rows
+from .demand import read_demand
+from .fields import Declared, Vocabulary
 from .findings import Findings
-from .forms import Components, read_structure
-from .goals import GoalReader, goal_names, read_measure
+from .forms import Shape, read_structure
+from .goals import GoalReader, Objective, read_measure
+from .hints import misspelt
 from .lint import lint
-from .lives import Setting, amount
-from .parser import parse, parse_expression
-from .readers.catalogue import read_catalogue
-from .scope import Scope
-from .source import Source, from_text, read_file
-from .syntax_errors import KEYWORDS
+from .names import Names
+from .parser import parse
+from .redundancy import Ranges, check_formulas, with_range
+from .source import Source
+from .statements import Statements, expanded, with_files
+from .values import Setting, amount
 
-Kind = TypeVar("Kind", bound=syntax.Statement)
+
+def _resource_fields(declared: Iterable[Declared]) -> dict[str, syntax.Name]:
+    """Where each resource is first stated."""
+    first: dict[str, syntax.Name] = {}
+    for component in declared:
+        for fields in (*(unit.resources for unit in component.units), component.shared):
+            if not fields.keys() <= first.keys():
+                first |= {name: field.name for name, field in fields.items() if name not in first}
+    return first
 
 
 class _Checker:
-    def __init__(self, source: Source, folder: Path, overrides: Mapping[str, str]) -> None:
-        self.source, self.folder, self.overrides = source, folder, overrides
-        self.statements, syntax_errors = parse(source)
-        self.findings = Findings([*source.warnings, *syntax_errors])
-        self.catalogues: dict[str, str] = {}
-        self.all_declared = not self.unreadable("components", "")
+    """Each step records its errors and leaves out what it could not read, so that the next can go on."""
 
-    def all(self, kind: type[Kind]) -> list[Kind]:
-        return [statement for statement in self.statements if isinstance(statement, kind)]
+    def __init__(self, source: Source, folder: Path, overrides: Mapping[str, str], tables: Mapping[str, Any] | None):
+        self.source, self.overrides, self.whole = source, overrides, Location(source.file)
+        written, syntax_errors = parse(source)
+        self.findings = findings = Findings([*source.warnings, *syntax_errors])
+        plain = expanded(Statements(written), overrides, self.whole, findings)
+        self.statements, self.files = with_files(plain, folder, tables, findings)
+        self.scope = self.statements.scope(overrides, self.whole, findings)
+        self.is_fault_tree = any(form.keyword == "top" for form in self.statements.all(syntax.Form))
+        self.has_demand = bool(self.statements.all(syntax.Demand) or self.statements.unreadable("demand"))
+        self.goal_words = {name.text for name in self.statements.goal_names}
+        self.declared: dict[str, Declared] = {}
+        self.components: dict[str, Component] = {}
 
-    def unreadable(self, *keywords: str) -> set[str]:
-        """What broken statements of these kinds seem to define; "" stands for those with no known keyword."""
-        broken = self.all(syntax.Unreadable)
-        return {entry.name for entry in broken if (entry.keyword if entry.keyword in KEYWORDS else "") in keywords}
+    def mission(self) -> float | None:
+        statement = self.findings.only(self.statements.all(syntax.Mission), "mission")
+        with self.findings.recording():
+            if statement:
+                return float(amount(statement.value, "mission", "time", self.scope))
+        return 0.0 if statement or self.statements.unreadable("mission", "import", "") else None
 
-    def scope(self) -> Scope:
-        params = self.findings.by_name(self.all(syntax.Param), "param")
-        unreadable = self.unreadable("param", "")
-        for name, text in self.overrides.items():
+    def demand(self) -> Demand | None:
+        statement = self.findings.only(self.statements.all(syntax.Demand), "demand")
+        with self.findings.recording():
+            return read_demand(statement, self.scope) if statement else None
+        return None
+
+    def declare(self, grouped: dict[str, list[syntax.Component]]) -> Setting:
+        """Fill `declared`, and take out of `grouped` the rows that are neither used nor sound."""
+        statements, findings = self.statements, self.findings
+        vocabulary = Vocabulary(self.goal_words, self.has_demand, self.is_fault_tree)
+        with findings.recording():
+            vocabulary.set_defaults([field for entry in statements.all(syntax.Defaults) for field in entry.fields])
+        unused = dict.fromkeys(unused_rows(statements, grouped))
+        for name, group in grouped.items():
+            if name not in unused:
+                with findings.recording():
+                    self.declared[name] = vocabulary.declared(group, findings)
+        mission, resources = self.mission(), _resource_fields(self.declared.values())
+        spoken = [name for name in statements.goal_names if name.text not in grouped]
+        units = (unit for declared in self.declared.values() for unit in declared.units)
+        measure = read_measure(spoken, resources, units, mission is not None, findings)
+        entries = (
+            (*statements.all(syntax.Component), *statements.all(syntax.Param)) if statements.all(syntax.Import) else ()
+        )
+        files = {entry.at.file for entry in entries if not getattr(entry, "from_table", False)} - {self.source.file}
+        limits_capacity = self.has_demand and "capacity" in self.goal_words
+        setting = Setting(self.scope, findings, measure, mission, files, limits_capacity)
+        wanted, left_out = self.goal_words & resources.keys(), {}
+        for name in unused:
+            row = try_row(grouped[name], vocabulary, setting, wanted)
+            if isinstance(row, Diagnostic):
+                left_out[name] = row
+                del grouped[name]
+            else:
+                self.declared[name] = row
+        for name, fault in list(left_out.items())[:1]:
+            others = f", with {len(left_out) - 1} more like it" * (len(left_out) > 1)
+            message = f"the row '{name}' is not used and cannot be read, so it is left out{others}"
+            findings.warn(message, fault.location or self.whole, fault.message)
+        return setting
+
+    def names(self, components: Iterable[str]) -> Names:
+        statements, listed = self.statements, dict.fromkeys(components)
+        check_single_names(statements, self.findings)
+        blocks = by_block(statements, listed, self.findings)
+        causes = {cause.name.text for cause in statements.all(syntax.Cause)}
+        names = Names(listed, blocks, causes, not statements.unreadable("components", "import", "for", ""))
+        names.unreadable = statements.unreadable("component", "event", "block", "gate")
+        names.unreadable |= {name.partition("[")[0] for name in names.unreadable}
+        return names
+
+    def read_components(self, names: Iterable[str], ranges: Ranges, setting: Setting) -> None:
+        for declared in filter(None, map(self.declared.get, names)):
             with self.findings.recording():
-                if name in params:
-                    value = parse_expression(from_text(text.strip(), f"--set {name}"))
-                    params[name] = replace(params[name], value=value)
-                elif name not in unreadable:
-                    hint = did_you_mean(name, params) or f"its params are: {', '.join(params) or 'none'}"
-                    raise ModelError(f"the model has no param '{name}' to set", Location(self.source.file), hint)
-        return Scope(params, unreadable, self.findings)
+                component = self.components[declared.name.text] = read_component(declared, setting)
+                if allowed := ranges.of_component(declared):
+                    component = self.components[component.name] = with_range(component, allowed)
+                check_formulas(component, declared)
 
-    def declarations(self, goal_words: list[str]) -> dict[str, syntax.Component]:
-        """Components in the order declared, with those of a catalogue standing where it is named."""
-        declared: list[syntax.Component] = []
-        for statement in self.statements:
-            if isinstance(statement, syntax.Component):
-                declared.append(statement)
-            elif isinstance(statement, syntax.Catalogue):
-                errors = self.findings.errors
-                with self.findings.recording():
-                    table = read_file(self.folder / statement.path.replace("\\", "/"), statement.at)
-                    self.catalogues[statement.path] = table.text
-                    declared += read_catalogue(table, goal_words, self.findings)
-                self.all_declared &= self.findings.errors == errors
-        return self.findings.by_name(declared, "component")
-
-    def give_ranges(self, components: dict[str, Component], names: Components, scope: Scope) -> None:
-        statements = self.all(syntax.Redundancy)
-        covering: dict[str, syntax.Redundancy] = {}
-        for statement in statements:
-            names.known(statement.names or [], self.findings)
-            for name in statement.names or []:
-                if (first := covering.setdefault(name.text, statement)) is not statement:
-                    self.findings.error(f"'{name.text}' already has a range, on line {first.at.line}", name.at)
-        default = self.findings.only([entry for entry in statements if entry.names is None], "'redundancy all'")
-        for statement in statements:
+    def read_copies(self, shape: Shape, names: Names, ranges: Ranges) -> None:
+        for name, blocks in shape.copies.items():
             with self.findings.recording():
-                units = read_range(statement, scope)
-                for covered in [name.text for name in statement.names] if statement.names else components:
-                    if covered in components and covering.get(covered, default) is statement:
-                        with self.findings.recording():
-                            components[covered] = with_range(components[covered], statement, units)
+                at = names.blocks[name].at
+                if allowed := ranges.of_block(name):
+                    copied = with_range(Component(name, (Option(None, Assembly(blocks, at)),), at), allowed)
+                    check_formulas(copied, None)
+                    self.components[name] = copied
 
-    def check_stated(self, components: Mapping[str, Component], used: Mapping[str, syntax.Name]) -> None:
+    def check_stated(self, used: Mapping[str, syntax.Name]) -> None:
         for resource, use in used.items():
-            for component in components.values():
+            for component in self.components.values():
                 if not component.states(resource):
                     option = next(entry for entry in component.options if not entry.states(resource))
                     owner = f"option '{option.name}' of" if option.name else "component"
-                    spare = [name for name in (*option.per_unit, *option.formulas) if name not in used]
-                    typos = [name for name in spare if did_you_mean(name, [resource])]
-                    hint = (
-                        f"it has '{typos[0]}'; did you mean '{resource}'?"
-                        if typos
-                        else f"write {resource} = 0 for none"
-                    )
+                    typos = [name for name in component.resources if name not in used and misspelt(name, [resource])]
+                    hint = f"write {resource} = 0 for none, or give a default: defaults {{ {resource} = 0 }}"
+                    hint = f"it has '{typos[0]}'; did you mean '{resource}'?" if typos else hint
                     message = f"{owner} '{component.name}' does not state '{resource}', which line {use.at.line} uses"
                     self.findings.error(message, component.location, hint)
 
     def model(self, default_title: str) -> Model:
-        findings, whole = self.findings, Location(self.source.file)
-        scope, goals = self.scope(), goal_names(self.statements)
-        declared = self.declarations([name.text for name in goals if name.text not in scope.declared])
-        broken = self.unreadable("component", "block")
-        names = Components(declared, broken, self.all_declared)
-        measure = read_measure(goals, declared, findings)
-
-        mission_statement, mission = findings.only(self.all(syntax.Mission), "mission"), None
+        statements, findings, scope = self.statements, self.findings, self.scope
+        grouped = by_component(statements, findings)
+        setting, names = self.declare(grouped), self.names(grouped)
+        ranges = Ranges(statements.all(syntax.Redundancy), names, scope, findings)
+        names.give_places(block for block in names.blocks if block in ranges.named)
+        self.read_components(grouped, ranges, setting)
+        causes = Causes(statements.all(syntax.Cause), names, findings)
         with findings.recording():
-            if mission_statement:
-                mission = float(amount(mission_statement.value, "mission", "time", scope, True))
-        setting = Setting(scope, measure, bool(mission_statement or self.unreadable("mission", "")))
-        components: dict[str, Component] = {}
-        for name, statement in declared.items():
-            with findings.recording():
-                components[name] = read_component(statement, setting, findings)
-        self.give_ranges(components, names, scope)
+            shape = read_structure(statements, names, causes, scope, findings, self.whole)
+            self.read_copies(shape, names, ranges)
 
-        with findings.recording():
-            structure = read_structure(self.statements, names, scope, findings, whole)
-
-        resources = _resource_fields(declared)
-        reader = GoalReader(scope, names, resources, self.all_declared and not broken)
-        limits, minimize = [], None
-        for constraint in self.all(syntax.Constraint):
+        resources = _resource_fields(self.declared.values())
+        totals = [*resources, *["capacity"] * setting.limits_capacity]
+        is_complete = names.complete and not names.unreadable and len(self.declared) == len(grouped)
+        reader, limits, objective = GoalReader(scope, names, totals, is_complete), [], Objective()
+        for constraint in statements.all(syntax.Constraint):
             with findings.recording():
                 limits.append(reader.limit(constraint))
         with findings.recording():
-            objective = findings.only(self.all(syntax.Objective), "objective")
-            minimize = reader.minimized(objective) if objective else None
-        self.check_stated(components, reader.used)
+            if statement := findings.only(statements.all(syntax.Objective), "objective"):
+                objective = reader.objective(statement)
+        self.check_stated(reader.used)
 
-        title = findings.only(self.all(syntax.Title), "title")
-        if not declared and not findings.errors:
-            findings.error("the model has no components", whole)
+        demand, title = self.demand(), findings.only(statements.all(syntax.Title), "title")
+        if not grouped and not findings.errors:
+            findings.error("the model has no components", self.whole)
         if findings.errors:
             raise ModelError.of(findings.in_order())
+        components = tuple(self.components.values())
+        options = (option for component in components for option in component.options if option.open_values)
         model = Model(
             title=title.text if title else default_title,
-            components=tuple(components.values()),
-            structure=structure,
-            structure_location=self.all(syntax.Form)[0].at,
+            components=components,
+            structure=shape.structure,
+            structure_location=statements.all(syntax.Form)[0].at,
             limits=tuple(limits),
-            minimize=minimize,
-            measure=measure,
-            mission=mission,
+            measure=setting.measure,
+            mission=setting.mission,
             file=self.source.file,
             source=self.source.text,
             overrides=dict(self.overrides),
-            catalogues=self.catalogues,
+            catalogues=self.files,
+            demand=demand,
+            draws={name: scope.draws.distributions[name] for option in options for name in option.draws},
+            causes=causes.listed,
+            structure_as_written=shape.as_written if causes.listed else None,
+            is_fault_tree=self.is_fault_tree,
+            **objective._asdict(),
         )
-        lint(model, self.statements, resources.values(), findings)
+        lint(model, statements.all(syntax.MemberSet), resources.values(), findings)
         return replace(model, warnings=tuple(findings.in_order()))
 
 
-def _resource_fields(declared: Mapping[str, syntax.Component]) -> dict[str, syntax.Name]:
-    """Where each resource is first stated."""
-    first: dict[str, syntax.Name] = {}
-    for component in declared.values():
-        for field in (*component.fields, *(field for option in component.options for field in option.fields)):
-            if field.name.text not in first and is_resource(field):
-                first[field.name.text] = field.name
-    return first
+def check(source: Source, folder: Path, overrides: Mapping[str, str], tables: Mapping[str, Any] | None = None) -> Model:
+    """The model in `source`, whose other files lie in `folder` or are given as `tables`.
 
-
-def check(source: Source, folder: Path, overrides: Mapping[str, str]) -> Model:
-    """The model in `source`, whose catalogues lie in `folder`. Raises `ModelError` with all that is wrong."""
-    return _Checker(source, folder, overrides).model("model" if source.file.startswith("<") else Path(source.file).stem)
+    Raises `ModelError` with all that is wrong.
+    """
+    # Syntax is many small objects without cycles, which the collector would go over again and again.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        title = "model" if source.file.startswith("<") else Path(source.file).stem
+        model = _Checker(source, folder, overrides, tables).model(title)
+    finally:
+        if was_collecting:
+            gc.enable()
+    return replace(model, reread=partial(check, source, folder, tables=tables))

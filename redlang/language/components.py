@@ -1,143 +1,148 @@
-"""Checks components, their options and their ranges."""
+"""Checks components and their options."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import cast
+from typing import cast, get_args
 
-from ..model import Chance, Component, Expression, ModelError, Option, caps
-from ..model.diagnostics import did_you_mean
-from ..model.expressions import COUNT
+from ..model import Chance, Component, Erlang, Expression, ModelError, Number, Operation, Option, ProofTested, Repaired
+from ..model.expressions import CHOICE, variables
 from ..model.parts import Strategy
 from . import syntax
-from .findings import AlreadyReportedError, Findings
-from .lives import LIFE_FIELDS, Setting, probability, read_life
-from .scope import Locals, Scope
+from .fields import LIFE_FIELDS, Declared, Fields, Unit, strategy_word
+from .findings import AlreadyReportedError
+from .formulas import read_formula, read_need, read_per_unit
+from .hints import typo_hint
+from .lives import read_life
+from .values import Setting, Values, amount
 
-BUILTIN_FIELDS = (*LIFE_FIELDS, "mttr", "need", "strategy", "switch", "beta")
-_STRATEGIES = ("active", "cold", "any")
-
-Fields = Mapping[str, syntax.Field]
-
-
-def is_resource(field: syntax.Field) -> bool:
-    """Whether the field is the user's own."""
-    return field.name.text.lower() not in BUILTIN_FIELDS
+_STRATEGIES = get_args(Strategy)
+_MOST_PARTS = 10**9
+_NONE, _ALL = Fraction(0), Fraction(1)
 
 
-def _indexed(fields: list[syntax.Field]) -> dict[str, syntax.Field]:
-    indexed: dict[str, syntax.Field] = {}
-    for field in fields:
-        if not is_resource(field):
-            field = replace(field, name=replace(field.name, text=field.name.text.lower(), quoted=False))
-            if field.counter is not None:
-                raise ModelError(f"only a resource can be a formula in n, not {field.name.text}", field.name.at)
-        if indexed.setdefault(field.name.text, field) is not field:
-            raise ModelError(f"{field.name.text} is stated twice", field.name.at)
-    return indexed
-
-
-def _formulas(fields: Fields, scope: Scope) -> dict[str, Expression]:
-    def formula(counter: str, value: syntax.Node) -> Expression:
-        local = Locals(
-            lambda node: COUNT if isinstance(node, syntax.Name) and node.text == counter else None, [counter]
-        )
-        return scope.value(value, local).expression
-
-    return {name: formula(field.counter.text, field.value) for name, field in fields.items() if field.counter}
-
-
-def _per_unit(field: syntax.Field, scope: Scope) -> Fraction:
-    if not isinstance(field.value, syntax.Numeral) and "n" not in scope.declared:
-        for name in syntax.names_in(field.value):
-            if name.text == "n":
-                hint = f"for the total of n units, write {field.name.text}(n) = ..."
-                raise ModelError("unknown param 'n'", name.at, hint)
-    return scope.constant(field.value, field.name.text)
-
-
-def _strategy(field: syntax.Field | None) -> Strategy:
-    if field is None:
-        return "active"
-    word = field.value.text.lower() if isinstance(field.value, syntax.Name) else ""
+def _strategy(fields: Fields) -> Strategy:
+    word = strategy_word(fields)
     if word not in _STRATEGIES:
-        raise ModelError("strategy must be active, cold or any", field.value.at, did_you_mean(word, _STRATEGIES))
+        message = "strategy must be active, cold, warm or any"
+        raise ModelError(message, fields["strategy"].value.at, typo_hint(word, _STRATEGIES))
     return cast(Strategy, word)
 
 
-def _check_combination(option: Option, fields: Fields, setting: Setting) -> None:
-    standby = option.strategy != "active"
-    if setting.measure == "availability" and (standby or option.beta):
-        name = "strategy" if standby else "beta"
-        what = "cold standby" if standby else "beta"
-        raise ModelError(f"{what} has no defined meaning in a model of availability", fields[name].name.at)
-    if standby and isinstance(option.life, Chance):
-        message = f"strategy = {option.strategy} needs a life, not a probability: cold spares age only once in use"
-        raise ModelError(message, fields["strategy"].value.at, "state mtbf, failure_rate or lifetime, and a mission")
-    if standby and option.beta:
-        message = (
-            f"beta is common cause among active units, and has no defined meaning with strategy = {option.strategy}"
-        )
-        raise ModelError(message, fields["beta"].name.at)
-    if not standby and option.switch != 1:
-        message = "switch is for cold standby, but these units are active"
-        raise ModelError(message, fields["switch"].name.at, "add strategy = cold or strategy = any")
+def _check_standby(option: Option, fields: Fields) -> None:
+    life, strategy = option.life, option.strategy
+    if "dormancy" in fields and strategy != "warm":
+        raise ModelError("dormancy is for warm standby", fields["dormancy"].name.at, "add strategy = warm")
+    if strategy == "active":
+        if option.switch != 1 or "switch" in option.open_values:
+            message = "switch is for cold standby, but these units are active"
+            raise ModelError(message, fields["switch"].name.at, "add strategy = cold or strategy = any")
+        return
+    at = fields["strategy"].value.at
+    if isinstance(life, Chance):
+        message = f"strategy = {strategy} needs a life, not a probability: spares age otherwise than units in use"
+        raise ModelError(message, at, "state mtbf, failure_rate or lifetime, with a mission or an mttr")
+    if isinstance(life, ProofTested):
+        raise ModelError(f"strategy = {strategy} has no defined meaning with test_interval", at)
+    if strategy == "warm" and "dormancy" not in fields:
+        hint = "add dormancy = d, where a waiting spare fails at d times the rate"
+        raise ModelError("strategy = warm needs a dormancy", at, hint)
+    if strategy == "warm" and not (isinstance(life, Repaired) or (isinstance(life, Erlang) and life.shape == 1)):
+        raise ModelError("strategy = warm needs an exponential life", at, "state mtbf or failure_rate")
+    if (option.beta or "beta" in option.open_values) and not isinstance(life, Repaired):
+        message = f"without repair, beta is common cause among active units: it has no defined meaning with {strategy}"
+        raise ModelError(f"{message} standby", fields["beta"].name.at)
 
 
-def _option(name: str | None, fields: Fields, owner: syntax.Name, label: str, setting: Setting) -> Option:
-    scope = setting.scope
-    resources = {key: field for key, field in fields.items() if key not in BUILTIN_FIELDS}
-    option = Option(
-        name=name,
-        life=read_life(fields, owner, label, setting),
-        need=scope.whole(fields["need"].value, "need", 1, caps.NEED) if "need" in fields else 1,
-        strategy=_strategy(fields.get("strategy")),
-        switch=probability(fields["switch"], scope) if "switch" in fields else Fraction(1),
-        beta=probability(fields["beta"], scope) if "beta" in fields else Fraction(0),
-        per_unit={key: _per_unit(field, scope) for key, field in resources.items() if not field.counter},
-        formulas=_formulas(resources, scope),
+def _times(formula: Expression, parts: int) -> Expression:
+    return formula if parts == 1 else Operation("mul", (Number(Fraction(parts)), formula))
+
+
+def _with_service(option: Option, values: Values) -> Option:
+    """The option with the built-in fields other than its life."""
+    fields, scope = values.fields, values.scope
+    need, quorum = read_need(fields["need"], scope) if "need" in fields else (1, None)
+    option = replace(
+        option,
+        need=need,
+        quorum=quorum,
+        strategy=_strategy(fields),
+        switch=values.share("switch", _ALL),
+        beta=values.share("beta", _NONE),
+        dormancy=values.share("dormancy", _NONE),
+        capacity=amount(fields["capacity"].value, "capacity", "any", scope) if "capacity" in fields else None,
     )
-    _check_combination(option, fields, setting)
+    if isinstance(option.life, ProofTested) and "beta_detected" not in fields:
+        option = replace(option, life=replace(option.life, beta_detected=option.beta))
+        if "beta" in values.open:
+            values.open["beta_detected"] = values.open["beta"]
+    _check_standby(option, fields)
     return option
 
 
-def read_component(statement: syntax.Component, setting: Setting, findings: Findings) -> Component:
-    """A component, not yet given its range. An option's own field overrides the component's."""
-    name = statement.name
-    if not name.text.strip():
-        raise ModelError("a component needs a name", name.at)
-    common = _indexed(statement.fields)
-    entries = findings.by_name(statement.options, "option").values()
-    own = [_indexed(entry.fields) for entry in entries]
-    whole = {key: field for key, field in common.items() if field.counter and not any(key in fields for fields in own)}
-    common = {key: field for key, field in common.items() if key not in whole}
-    options = [] if entries else [_option(None, common, name, f"component '{name.text}'", setting)]
-    for entry, fields in zip(entries, own):
-        with findings.recording():
-            label = f"option '{entry.name.text}' of '{name.text}'"
-            options.append(_option(entry.name.text, common | fields, entry.name, label, setting))
-    if len(options) < len(entries):
+def _no_choice(field: syntax.Field) -> ModelError:
+    message = f"{field.name.text} cannot be chosen from a range: only a probability, mtbf or failure_rate can"
+    hint = "write a redundancy statement" if field.name.text.lower() == "units" else "list its values as options"
+    return ModelError(message, field.name.at, hint)
+
+
+def _option(unit: Unit, setting: Setting) -> Option:
+    fields, scope, values = unit.fields, setting.scope, Values(unit, setting)
+    for key, field in fields.items():
+        if field.upper and (key not in LIFE_FIELDS or key == "lifetime"):
+            raise _no_choice(field)
+    life = read_life(values)
+    parts = scope.whole(fields["parts"].value, "parts", 1, _MOST_PARTS) if "parts" in fields else 1
+    per_unit, formulas = {}, {}
+    for name, field in unit.resources.items():
+        if field.upper:
+            raise _no_choice(field)
+        if field.counter:
+            formulas[name] = _times(read_formula(field, scope), parts)
+        else:
+            per_unit[name] = read_per_unit(field, scope) if parts == 1 else read_per_unit(field, scope) * parts
+    name_of_option = unit.option.text if unit.option else None
+    option = Option(
+        name_of_option, life, per_unit=per_unit, formulas=formulas, parts=parts, open_values=values.open,
+        choice=values.choice,
+    )  # fmt: skip
+    option = _with_service(option, values) if len(fields) > 1 else option
+    if setting.limits_capacity:
+        per_unit["capacity"] = option.capacity or _NONE
+    for name, formula in formulas.items():
+        _check_chosen(unit.resources[name], formula, unit, option)
+    return option
+
+
+def _check_chosen(field: syntax.Field, formula: Expression, unit: Unit, option: Option) -> None:
+    if field.chosen and option.choice is None and CHOICE in variables(formula):
+        message = f"'{field.chosen.text}' stands for a chosen value, but {unit.label} has no choice"
+        raise ModelError(message, field.chosen.at, "give a range, as in reliability in 0.9..0.999")
+
+
+def _shared_formulas(declared: Declared, options: list[Option], setting: Setting) -> dict[str, Expression]:
+    """The formulas that count the units of all options that do not state their own."""
+    formulas = {}
+    for name, field in declared.shared.items():
+        formula = read_formula(field, setting.scope)
+        sharing = [(unit, option) for unit, option in zip(declared.units, options) if name not in unit.resources]
+        for unit, option in sharing:
+            _check_chosen(field, formula, unit, option)
+        parts = {option.parts for _, option in sharing}
+        if len(parts) > 1:
+            message = f"the options of '{declared.name.text}' differ in parts, so they cannot share a formula"
+            raise ModelError(message, field.name.at, f"state {name} in each option")
+        if parts:
+            formulas[name] = _times(formula, parts.pop())
+    return formulas
+
+
+def read_component(declared: Declared, setting: Setting) -> Component:
+    """A component, not yet given its range. Its errors are raised or recorded."""
+    options = []
+    for unit in declared.units:
+        with setting.findings.recording():
+            options.append(_option(unit, setting))
+    if len(options) < len(declared.units):
         raise AlreadyReportedError
-    return Component(name.text, tuple(options), name.at, _formulas(whole, setting.scope))
-
-
-def read_range(statement: syntax.Redundancy, scope: Scope) -> tuple[int, int | None]:
-    """The fewest and most units of a `redundancy` statement."""
-    fewest = scope.whole(statement.fewest, "a number of units", 0, caps.UNITS)
-    most = scope.whole(statement.most, "a number of units", 0, caps.UNITS) if statement.most else None
-    if most is not None and most < fewest:
-        raise ModelError(f"the range {fewest}..{most} is empty", statement.fewest.at, f"write {most}..{fewest}")
-    return fewest, most
-
-
-def with_range(component: Component, statement: syntax.Redundancy, units: tuple[int, int | None]) -> Component:
-    """The component as `statement` lets it be filled."""
-    mixed = statement.mixed and len(component.options) > 1
-    if mixed and any(option.strategy != "active" for option in component.options):
-        message = (
-            f"'{component.name}' cannot be both mixed and in cold standby: the order of unlike spares is not defined"
-        )
-        raise ModelError(message, statement.at, "leave out 'mixed', or use strategy = active")
-    if mixed and len({option.need for option in component.options}) > 1:
-        raise ModelError(f"'{component.name}' cannot be mixed, because its options differ in need", statement.at)
-    return replace(component, redundancy=units, mixed=mixed, redundancy_location=statement.at)
+    formulas = _shared_formulas(declared, options, setting)
+    return Component(declared.name.text, tuple(options), declared.name.at, formulas)

@@ -1,14 +1,16 @@
 """Gathers errors and warnings, so that checking can go on past each."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import TypeVar
 
 from ..model import Diagnostic, Location, ModelError
-from ..model.diagnostics import did_you_mean
 from . import syntax
 
 _MOST_ERRORS = 100
+_INDICES = re.compile(r"\[[-0-9,*]+\]")
+_NUMBERS = re.compile(r"-?[0-9][-+0-9.,e]*")
 
 Named = TypeVar("Named", bound=syntax.Definition | syntax.OptionEntry)
 Single = TypeVar("Single", bound=syntax.Statement)
@@ -18,20 +20,38 @@ class AlreadyReportedError(Exception):
     """The thing asked for is broken, and its own error has been given."""
 
 
-class Findings:
-    """The diagnostics of one model."""
+def _gist(diagnostic: Diagnostic) -> object:
+    """What the diagnostics of one fault have in common, over the turns of a loop or the members of a family."""
+    at, message = diagnostic.location, _INDICES.sub("[]", diagnostic.message)
+    if isinstance(at, syntax.InLoop):
+        message = _NUMBERS.sub("0", message)
+    return at and (at.file, at.line, at.column), message, diagnostic.severity
 
-    def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
-        self._diagnostics: dict[Diagnostic, None] = {}
+
+def _with_turn(diagnostic: Diagnostic) -> Diagnostic:
+    at = diagnostic.location
+    if not isinstance(at, syntax.InLoop):
+        return diagnostic
+    place = Location(at.file, at.line, at.column, at.length, at.source)
+    return replace(diagnostic, message=f"{diagnostic.message} (where {at.turn})", location=place)
+
+
+class Findings:
+    """The diagnostics of one model. Those of a trial are not shown, so they may be any number."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic] = (), is_trial: bool = False) -> None:
+        self._is_trial = is_trial
+        self._diagnostics: dict[object, Diagnostic] = {}
         self.errors = 0
         self.add(diagnostics)
 
     def add(self, diagnostics: Iterable[Diagnostic]) -> None:
-        """Record diagnostics, each once. Past a hundred errors more would not help, so checking ends."""
+        """Record diagnostics, each fault once. Past a hundred errors more would not help, so checking ends."""
         for diagnostic in diagnostics:
-            self.errors += diagnostic.severity == "error" and diagnostic not in self._diagnostics
-            self._diagnostics[diagnostic] = None
-        if self.errors >= _MOST_ERRORS:
+            if (gist := _gist(diagnostic)) not in self._diagnostics:
+                self.errors += diagnostic.severity == "error"
+                self._diagnostics[gist] = diagnostic
+        if self.errors >= _MOST_ERRORS and not self._is_trial:
             raise ModelError.of(self.in_order())
 
     def error(self, message: str, at: Location, hint: str = "") -> None:
@@ -42,20 +62,22 @@ class Findings:
         """Record a warning."""
         self.add([Diagnostic(message, at, hint, "warning")])
 
-    @contextmanager
-    def recording(self) -> Iterator[None]:
-        """Record an error raised in the block, and go on after it."""
-        try:
-            yield
-        except ModelError as error:
+    def recording(self) -> "Findings":
+        """A context that records an error raised in it, and goes on after it."""
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, ModelError):
             self.add(error.diagnostics)
-        except AlreadyReportedError:
-            pass
+        return isinstance(error, ModelError | AlreadyReportedError)
 
     def in_order(self) -> list[Diagnostic]:
         """Everything recorded, by place."""
         return sorted(
-            self._diagnostics,
+            map(_with_turn, self._diagnostics.values()),
             key=lambda found: (found.location.file, found.location.line) if found.location else ("", 0),
         )
 
@@ -65,7 +87,10 @@ class Findings:
         for entry in entries:
             first = named.setdefault(entry.name.text, entry)
             if first is not entry:
-                self.error(f"{kind} '{entry.name.text}' is defined twice", entry.name.at, f"first at {first.name.at}")
+                at, hint = entry.name.at, f"first at {first.name.at}"
+                if str(at) == str(first.name.at) and isinstance(entry, syntax.Definition):
+                    at, hint = entry.at, "each turn of the loop needs a name of its own, as in server[i]"
+                self.error(f"{kind} '{entry.name.text}' is defined twice", at, hint)
         return named
 
     def only(self, statements: list[Single], what: str) -> Single | None:
@@ -73,8 +98,3 @@ class Findings:
         for extra in statements[1:]:
             self.error(f"a model has only one {what}", extra.at, f"the first is on line {statements[0].at.line}")
         return statements[0] if statements else None
-
-
-def unknown(kind: str, name: syntax.Name, known: Iterable[str]) -> ModelError:
-    """The error for a name that means nothing."""
-    return ModelError(f"unknown {kind} '{name.text}'", name.at, did_you_mean(name.text, known))

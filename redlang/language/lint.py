@@ -5,11 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 
 from ..model import Cuts, Model, Paths
-from ..model.diagnostics import did_you_mean
 from ..model.structures import components_in
 from . import syntax
-from .components import BUILTIN_FIELDS
 from .findings import Findings
+from .hints import field_hint, typo_hint
 
 _MOST_COMPARISONS = 3_000_000
 
@@ -35,8 +34,7 @@ def _non_minimal(sets: tuple[tuple[int, ...], ...]) -> dict[int, int]:
     return holds
 
 
-def _warn_of_sets(structure: Paths | Cuts, statements: list[syntax.Statement], findings: Findings) -> None:
-    listed = [statement for statement in statements if isinstance(statement, syntax.MemberSet)]
+def _warn_of_sets(structure: Paths | Cuts, listed: list[syntax.MemberSet], findings: Findings) -> None:
     for place, inside in _non_minimal(structure.sets).items():
         kind = listed[place].keyword
         message = (
@@ -49,26 +47,31 @@ def _loosely(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().strip(" .")
 
 
-def lint(model: Model, statements: list[syntax.Statement], fields: Collection[syntax.Name], findings: Findings) -> None:
+def lint(model: Model, sets: list[syntax.MemberSet], fields: Collection[syntax.Name], findings: Findings) -> None:
     """Add the warnings for a model without errors; `fields` holds the first statement of each resource."""
-    used = components_in(model.structure)
-    used_names = {_loosely(model.components[place].name): model.components[place].name for place in used}
+    used = components_in(model.structure).union(model.holders)
+    in_use = (model.components[place].name for place in used) if len(used) < len(model.components) else ()
+    used_names = {_loosely(name): name for name in in_use}
     for place, component in enumerate(model.components):
         name, options = component.name, component.options
         if place not in used:
-            alike = used_names.get(_loosely(name))
+            alike, kind = used_names.get(_loosely(name)), "block" if component.assembly else "component"
             hint = f"is it meant to be '{alike}'?" if alike else "it uses resources but cannot help the system"
-            findings.warn(f"component '{name}' is never used by the structure", component.location, hint)
+            findings.warn(f"{kind} '{name}' is never used by the structure", component.location, hint)
         fewest, most = component.redundancy or (0, None)
         need = min(option.need for option in options)
         if 0 < fewest < need or (most is not None and 0 < most < need):
             message = f"'{name}' needs {need} working units, so with fewer it counts as failed"
             findings.warn(message, component.redundancy_location or component.location, f"start its range at {need}")
-        if any(use < 0 for option in options for use in option.per_unit.values()):
+        if any(use.numerator < 0 for option in options for use in option.per_unit.values()):
             findings.warn(f"'{name}' uses a negative amount of a resource", component.location)
     for field in fields:
         if field.text not in model.limited_resources:
-            hint = did_you_mean(field.text, [*BUILTIN_FIELDS, *model.limited_resources])
+            hint = field_hint(field.text) or typo_hint(field.text, model.limited_resources)
+            hint = "add a demand, as in 'demand 100'" if field.text.lower() == "capacity" else hint
             findings.warn(f"nothing limits the resource '{field.text}'", field.at, hint)
-    if isinstance(model.structure, Paths | Cuts):
-        _warn_of_sets(model.structure, statements, findings)
+    if model.demand and all(option.capacity is None for part in model.components for option in part.options):
+        findings.warn("no component has a capacity, so each passes any demand", model.demand.location)
+    written = model.structure_as_written or model.structure
+    if isinstance(written, Paths | Cuts):
+        _warn_of_sets(written, sets, findings)

@@ -1,114 +1,172 @@
-"""Reads the fields that say how likely one unit is to work."""
+"""Reads the fields that say how one unit fails, and how it is repaired or tested."""
 
-from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
 
-from ..model import Chance, Erlang, Life, ModelError, Weibull, caps
-from ..model.diagnostics import did_you_mean
-from ..model.system import Measure
+from ..model import Chance, Erlang, Life, ModelError, Operation, ProofTested, Repaired, Weibull, caps
 from . import syntax
-from .findings import unknown
-from .scope import Kind, Scope
+from .fields import LIFE_FIELDS, RATES, Unit
+from .hints import field_hint
+from .values import Setting, Values, amount
 
-LIFE_FIELDS = ("reliability", "unreliability", "availability", "unavailability", "failure_rate", "mtbf", "lifetime")
-_DISTRIBUTIONS = {"exponential": ("rate",), "weibull": ("shape", "scale"), "erlang": ("shape", "rate")}
-
-
-class Setting(NamedTuple):
-    """What the rest of the model tells a component."""
-
-    scope: Scope
-    measure: Measure
-    has_mission: bool
+_LIVES = {"exponential": ("rate",), "weibull": ("shape", "scale"), "erlang": ("shape", "rate")}
+_NONE = Fraction(0)
+_SURE_TO_FAIL = 4.6  # The hazard at which a unit fails 99 times in 100.
 
 
-def probability(field: syntax.Field, scope: Scope) -> Fraction:
-    """The value of a field that must lie between 0 and 1."""
-    value = scope.constant(field.value, field.name.builtin, "plain")
-    if not 0 <= value <= 1:
-        hint = f"for a percentage, write {float(value):.12g}%" if 1 < value <= 100 else ""
-        raise ModelError(f"{field.name.builtin} must be between 0 and 1, not {float(value):.12g}", field.value.at, hint)
-    return value
-
-
-def amount(node: syntax.Node, what: str, kind: Kind, scope: Scope, zero_allowed: bool = False) -> Fraction:
-    """The value of a time, a rate or a shape, none of which can be negative."""
-    value = scope.constant(node, what, kind)
-    if value < 0 or (value == 0 and not zero_allowed):
-        raise ModelError(f"{what} must be {'zero or more' if zero_allowed else 'more than zero'}", node.at)
-    return value
-
-
-def _distribution(node: syntax.Node, scope: Scope) -> Life:
-    if not isinstance(node, syntax.Call):
+def _lifetime(node: syntax.Node, values: Values) -> Life:
+    if not isinstance(node, syntax.Call) or node.function.builtin not in _LIVES:
         hint = "write exponential(rate = ...), weibull(shape = ..., scale = ...) or erlang(shape = ..., rate = ...)"
+        if isinstance(node, syntax.Call):
+            raise ModelError(f"unknown distribution '{node.function.text}' for a lifetime", node.function.at, hint)
         raise ModelError("lifetime must be a distribution", node.at, hint)
     family = node.function.builtin
-    if family not in _DISTRIBUTIONS:
-        raise unknown("distribution", node.function, _DISTRIBUTIONS)
     given = {label.builtin if label else "": argument for label, argument in node.arguments}
-    if sorted(given) != sorted(_DISTRIBUTIONS[family]) or len(given) != len(node.arguments):
-        form = ", ".join(f"{label} = ..." for label in _DISTRIBUTIONS[family])
+    if sorted(given) != sorted(_LIVES[family]) or len(given) != len(node.arguments):
+        form = ", ".join(f"{label} = ..." for label in _LIVES[family])
         raise ModelError(f"write {family}({form})", node.at)
+    mission = values.setting.mission or 0.0
     if family == "weibull":
-        shape = amount(given["shape"], "shape", "plain", scope)
-        return Weibull(float(shape), float(amount(given["scale"], "scale", "time", scope)))
-    stages = scope.whole(given["shape"], "an Erlang shape", 1, caps.ERLANG_SHAPE) if family == "erlang" else 1
-    return Erlang(stages, float(amount(given["rate"], "rate", "rate", scope, zero_allowed=True)))
+        shape = float(values.of("shape", given["shape"], "shape", "plain", zero_allowed=False))
+        scale = float(values.of("scale", given["scale"], "scale", "time", zero_allowed=False))
+        if mission > scale and (mission / scale) ** min(shape, 1) > _SURE_TO_FAIL:
+            _warn_if_bare(given["scale"], "scale", values, "all but sure to fail in the mission")
+        return Weibull(shape, scale)
+    stages = values.scope.whole(given["shape"], "an Erlang shape", 1, caps.ERLANG_SHAPE) if family == "erlang" else 1
+    rate = float(values.of("rate", given["rate"], "rate", "rate"))
+    if rate * mission > _SURE_TO_FAIL * stages:
+        _warn_if_bare(given["rate"], "rate", values, "all but sure to fail in the mission")
+    return Erlang(stages, rate)
 
 
-def _failure_rate(field: syntax.Field, scope: Scope) -> Fraction:
-    if field.name.builtin == "mtbf":
-        return 1 / amount(field.value, "mtbf", "time", scope)
-    return amount(field.value, "failure_rate", "rate", scope, zero_allowed=True)
+def _warn_if_bare(node: syntax.Node, what: str, values: Values, outcome: str) -> None:
+    if node.at.file in values.setting.imported_files or values.scope.has_unit(node):
+        return
+    is_percent = isinstance(node, syntax.Quantity) and isinstance(node.value, syntax.Numeral)
+    number = node.value if isinstance(node, syntax.Quantity) else node
+    text = number.text + "%" * is_percent if isinstance(number, syntax.Numeral) else "(...)"
+    if not what.endswith("rate"):
+        reading, hint = "in hours", f"for years, write {what} = {text} y; if hours are meant, write {text} h"
+    elif is_percent:
+        reading, hint = "per hour", f"for a rate per year, write {what} = {text} /y; if per hour is meant, {text} /h"
+    else:
+        reading = "per hour"
+        hint = f"write {what} = {text} FIT, {text} FPMH or {text} /y; if per hour is meant, write {text} /h"
+    message = f"{what} has no unit of time, so it counts {reading}{outcome and f', and a unit is {outcome}'}"
+    values.setting.findings.warn(message, node.at, hint)
 
 
-def _stated_chance(field: syntax.Field, setting: Setting) -> Chance:
-    kind = field.name.builtin
-    value = probability(field, setting.scope)
-    if kind.removeprefix("un") != setting.measure and 0 < value < 1:
-        hint = "state 'availability', or 'mtbf' with 'mttr'"
-        if setting.measure == "reliability":
+def _outcome(life: Erlang | Repaired | ProofTested, mission: float) -> str:
+    """What is hard to believe of such a unit, if anything."""
+    rate = float(life.rate)
+    if isinstance(life, ProofTested):
+        return "all but sure to fail between tests" * (rate * float(life.interval) > _SURE_TO_FAIL)
+    if isinstance(life, Repaired) and not life.during_mission:
+        return "down much of the time" * (rate * float(life.mttr) > 0.5)
+    is_soon_mended = isinstance(life, Repaired) and rate * float(life.mttr) < 0.1
+    return "all but sure to fail in the mission" * (rate * mission > _SURE_TO_FAIL and not is_soon_mended)
+
+
+def _rate(values: Values) -> Fraction:
+    if "failure_rate" in values.fields:
+        return values.choosable("rate", values.fields["failure_rate"], "rate")
+    mtbf = values.choosable("rate", values.fields["mtbf"], "time", zero_allowed=False)
+    if "rate" in values.open:
+        values.open["rate"] = Operation("inv", (values.open["rate"],))
+    return 1 / mtbf
+
+
+def _chance(key: str, values: Values) -> Chance:
+    field, measure = values.fields[key], values.setting.measure
+    is_failure = key == "probability" or key.startswith("un")
+    value = values.choosable("fails" if is_failure else "works", field, "probability")
+    if key != "probability" and not key.endswith(measure) and (0 < value < 1 or values.open):
+        hint = f"state {'un' * is_failure}availability, the share of the time {'down' if is_failure else 'up'}, "
+        hint += "or mtbf with mttr"
+        if measure == "reliability":
             hint = "add 'maximize availability' or an availability target"
-        raise ModelError(f"{kind} has no meaning in a model of {setting.measure}", field.name.at, hint)
-    return Chance(1 - value if kind.startswith("un") else value)
+        raise ModelError(f"{key} has no meaning in a model of {measure}", field.name.at, hint)
+    return Chance(1 - value if is_failure else value)
 
 
-def read_life(fields: Mapping[str, syntax.Field], owner: syntax.Name, label: str, setting: Setting) -> Life:
-    """The life of the unit that `label` names, from its built-in fields."""
-    stated = [fields[name] for name in fields if name in LIFE_FIELDS]
+def _tested(values: Values) -> ProofTested:
+    fields, scope = values.fields, values.scope
+    if values.setting.measure != "availability":
+        message = "test_interval gives an availability, but this is a model of reliability"
+        raise ModelError(message, fields["test_interval"].name.at, "speak of pfd or availability in the goals")
+    if "crews" in fields:
+        raise ModelError("crews has no defined meaning with test_interval", fields["crews"].name.at)
+    return ProofTested(
+        rate=_rate(values),
+        interval=amount(fields["test_interval"].value, "test_interval", "time", scope, zero_allowed=False),
+        mttr=amount(fields["mttr"].value, "the mttr of a tested unit", "time", scope) if "mttr" in fields else _NONE,
+        coverage=values.share("coverage", _NONE),
+        beta_detected=values.share("beta_detected", _NONE),
+    )
+
+
+def _repaired(values: Values) -> Repaired:
+    fields, during_mission = values.fields, values.setting.measure == "reliability"
+    if during_mission and values.setting.mission is None:
+        hint = "add 'mission 1 y' for repair during a mission, or speak of availability in the goals"
+        raise ModelError("mttr in a model of reliability needs a mission time", fields["mttr"].name.at, hint)
+    crews = values.scope.whole(fields["crews"].value, "crews", 1, caps.UNITS) if "crews" in fields else None
+    return Repaired(_rate(values), values.of("mttr", fields["mttr"].value, "mttr", "time"), crews, during_mission)
+
+
+def _life_key(unit: Unit, setting: Setting) -> str:
+    """The one field that says how a unit fails, once the fields that go with it are seen to fit."""
+    fields = unit.fields
+    stated = [key for key in fields if key in LIFE_FIELDS]
     if not stated:
-        raise ModelError(f"{label} does not say how reliable a unit is", owner.at, _hint_for(fields, setting))
-    field, kind = stated[0], stated[0].name.builtin
+        at = (unit.option or unit.component).at
+        raise ModelError(f"{unit.label} does not say how reliable a unit is", at, _hint_for(unit, setting))
     if len(stated) > 1:
-        raise ModelError(f"{label} has both {kind} and {stated[1].name.builtin}", stated[1].name.at, "keep one of them")
-    repair = fields.get("mttr")
-    if repair is not None:
-        if kind not in ("mtbf", "failure_rate"):
-            raise ModelError(f"mttr goes with mtbf or failure_rate, not with {kind}", repair.name.at)
-        if setting.measure != "availability":
-            hint = "add 'maximize availability' or an availability target, or leave mttr out"
-            raise ModelError("mttr gives an availability, but this is a model of reliability", repair.name.at, hint)
-        downtime = amount(repair.value, "mttr", "time", setting.scope, zero_allowed=True)
-        return Chance(1 / (1 + _failure_rate(field, setting.scope) * downtime))
-    if kind.endswith("ility"):
-        return _stated_chance(field, setting)
-    if setting.measure == "availability":
-        raise ModelError(
-            f"{label} has {kind} but no mttr, so it has no availability", field.name.at, "state mtbf and mttr"
-        )
-    if not setting.has_mission:
-        raise ModelError(f"{kind} needs a mission time", field.name.at, "add a statement such as 'mission 1000 h'")
-    if kind == "lifetime":
-        return _distribution(field.value, setting.scope)
-    return Erlang(1, float(_failure_rate(field, setting.scope)))
+        first, second = (fields[key].name for key in stated[:2])
+        message = f"{unit.label} has both {first.text.lower()} and {second.text.lower()}"
+        raise ModelError(message, second.at, "keep one of them")
+    for key, field in fields.items() if len(fields) > 1 else ():
+        if key in ("mttr", "test_interval") and stated[0] not in RATES:
+            raise ModelError(f"{key} goes with mtbf or failure_rate, not with {stated[0]}", field.name.at)
+        partner = {"crews": "mttr", "coverage": "test_interval", "beta_detected": "test_interval"}.get(key)
+        if partner and partner not in fields:
+            raise ModelError(f"{key} goes with {partner}, which {unit.label} does not state", field.name.at)
+    return stated[0]
 
 
-def _hint_for(fields: Mapping[str, syntax.Field], setting: Setting) -> str:
-    for field in fields.values():
-        if guess := did_you_mean(field.name.text, LIFE_FIELDS):
-            return f"'{field.name.text}' is read as a resource; {guess}"
+def read_life(values: Values) -> Life:
+    """The life of a unit. Raises `ModelError` if its fields give it none, or none in this model."""
+    unit, fields, setting = values.unit, values.fields, values.setting
+    key = _life_key(unit, setting)
+    if key.endswith("ility"):
+        return _chance(key, values)
+    field, word = fields[key], fields[key].name.text.lower()
+    life: Erlang | Repaired | ProofTested
+    if "test_interval" in fields:
+        life = _tested(values)
+    elif "mttr" in fields:
+        life = _repaired(values)
+    elif setting.measure == "availability":
+        hint = "state mtbf or failure_rate, with mttr or test_interval"
+        raise ModelError(f"{unit.label} has {word} but no mttr, so it has no availability", field.name.at, hint)
+    elif setting.mission is None:
+        raise ModelError(f"{word} needs a mission time", field.name.at, "add a statement such as 'mission 1000 h'")
+    elif key == "lifetime":
+        return _lifetime(field.value, values)
+    else:
+        life = Erlang(1, float(_rate(values)))
+    outcome = _outcome(life, setting.mission or 0.0)
+    is_percent = isinstance(field.value, syntax.Quantity) and field.value.unit == "%" and key == "failure_rate"
+    if (outcome or is_percent) and field.upper is None:
+        _warn_if_bare(field.value, word, values, outcome)
+    return life
+
+
+def _hint_for(unit: Unit, setting: Setting) -> str:
+    for name in unit.resources:
+        if name.lower() == "mttf":
+            return f"'{name}' is a resource here, because the goals use it; write mtbf"
+        if hint := field_hint(name, LIFE_FIELDS | {"mttf"}):
+            return f"'{name}' is read as a resource; {hint}"
     if setting.measure == "availability":
-        return "state mtbf and mttr, or availability"
+        return "state mtbf and mttr, availability or unavailability"
     return "state reliability, unreliability, failure_rate, mtbf or lifetime"

@@ -1,24 +1,32 @@
 """Orders definitions that use each other, however long the chain."""
 
-from collections.abc import Mapping
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterable, Mapping
 
 from . import syntax
 from .findings import Findings
 
 
-def used_first(definitions: Mapping[str, syntax.Param | syntax.Block], kind: str, findings: Findings) -> list[str]:
-    """The names, each after those it uses. A circle is an error, and its members are left out."""
-    uses = {
-        name: [used.text for used in syntax.names_in(definition.value) if used.text in definitions]
-        for name, definition in definitions.items()
-    }
-    while True:
-        try:
-            return [name for name in TopologicalSorter(uses).static_order() if name in uses]
-        except CycleError as error:
-            circle = error.args[1][::-1]
-        shown = circle if len(circle) < 12 else [*circle[:8], "...", circle[-1]]
-        findings.error(f"{kind} '{circle[0]}' is defined by itself: {' -> '.join(shown)}", definitions[circle[0]].at)
-        for name in circle:
-            uses.pop(name, None)
+def used_first(
+    uses: Mapping[str, Iterable[str]], definitions: Mapping[str, syntax.Definition], kind: str, findings: Findings
+) -> list[str]:
+    """The names in `uses`, each after those that it uses. A circle is an error, and its members are left out."""
+    order: list[str] = []
+    seen: set[str] = set()
+    circular: set[str] = set()
+    for start in uses:
+        trail = {} if start in seen else {start: iter(uses[start])}
+        seen.add(start)
+        while trail:
+            name = next(reversed(trail))
+            used = next(trail[name], None)
+            if used is None:
+                order.append(trail.popitem()[0])
+            elif used not in seen:
+                seen.add(used)
+                trail[used] = iter(uses[used])
+            elif used in trail and used not in circular:
+                circle = [*list(trail)[list(trail).index(used) :], used]
+                circular.update(circle)
+                shown = circle if len(circle) < 12 else [*circle[:8], "...", used]
+                findings.error(f"{kind} '{used}' is defined by itself: {' -> '.join(shown)}", definitions[used].at)
+    return [name for name in order if name not in circular]

@@ -21,7 +21,10 @@ from .syntax_errors import KEYWORDS, explain
 
 _MOST_ERRORS = 50
 _CONTINUED_BY = {"_COMMA", "_EQUALS", "PLUS", "MINUS", "TIMES", "DIVIDE", "POWER", "RELATION", "TWO_WAY", "ONE_WAY"}
-_STATEMENT_START = re.compile(rf"^[^\S\n]*({'|'.join(KEYWORDS)})[^\S\n]+(?=[\w\"“(])", re.IGNORECASE | re.MULTILINE)
+_BRACKETS = {"LEFT": 1, "RIGHT": -1, "_OPEN_INDEX": 1, "CLOSE_INDEX": -1}
+_BRACES = {"_OPEN": 1, "_CLOSE": -1}
+_BRACE_OR_TEXT = re.compile(r'[{}]|#[^\n]*|"(?:[^"\\\n]|\\.)*"')
+_STATEMENT_START = re.compile(rf"^[^\S\n]*({'|'.join(KEYWORDS)})[^\S\n]+(?=[\w\"“({{])", re.IGNORECASE | re.MULTILINE)
 _HEAD = re.compile(r'(?:\s|#[^\n]*)*(\w*)[^\S\n]*(?:["“]([^"”\n]*)|([^\s={(]*))')
 
 
@@ -35,17 +38,18 @@ class _LineJoiner(PostLex):
         self.statement: list[Token] = []
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        brackets = 0
+        brackets = braces = 0
         previous = "_NL"
         self.statement = []
         for token in stream:
             kind = token.type
             if kind == "_NL" and (brackets or previous in _CONTINUED_BY):
                 continue
-            brackets += (kind == "LEFT") - (kind == "RIGHT")
-            if brackets > caps.NESTING:
+            brackets += _BRACKETS.get(kind, 0)
+            braces += _BRACES.get(kind, 0)
+            if brackets > caps.NESTING or braces > caps.NESTING:
                 place = self.builder.source.location(token.line or 1, token.column or 1)
-                hint = "name the inner parts with 'block' or 'param'"
+                hint = "name the inner parts with 'block' or 'param'" if brackets else ""
                 raise ModelError(f"brackets are nested more than {caps.NESTING} deep", place, hint)
             self.statement.append(token)
             self.builder.last_token, previous = token, kind
@@ -82,8 +86,22 @@ def _unreadable(source: Source, offset: int) -> syntax.Unreadable:
     return syntax.Unreadable(source.location_at(head.start(1)), head[1].lower(), head[2] or head[3] or "")
 
 
-def _next_statement(text: str, start: int, failed_at: int) -> int:
-    """Where to go on: the next line that opens like a statement, which may be the line that failed."""
+def _end_of_braces(text: str, start: int) -> int:
+    depth = 0
+    for found in _BRACE_OR_TEXT.finditer(text, start):
+        depth += (found[0] == "{") - (found[0] == "}")
+        if found[0] == "}" and depth <= 0:
+            return found.end()
+    return len(text)
+
+
+def _next_statement(text: str, start: int, failed_at: int, keyword: str) -> int:
+    """Where to go on: the next line that opens like a statement, which may be the line that failed.
+
+    What stands in a loop means nothing outside it, so a statement that may hold one is skipped whole.
+    """
+    if keyword in ("for", "network") and (end := _end_of_braces(text, start)) > failed_at:
+        start = failed_at = end - 1
     line_start = text.rfind("\n", 0, failed_at) + 1
     following = _STATEMENT_START.search(text, line_start if line_start > start else failed_at + 1)
     return following.start() if following else len(text)
@@ -106,10 +124,10 @@ def parse(source: Source) -> tuple[list[syntax.Statement], list[Diagnostic]]:
                 failed_at = error.pos_in_stream or 0
                 errors.append(explain(error, source, tokens))
             start = tokens[0].start_pos or 0 if tokens else failed_at
-            statements.append(_unreadable(source, min(start, len(source.text))))
+            statements.append(broken := _unreadable(source, min(start, len(source.text))))
             if len(errors) == _MOST_ERRORS:
                 raise ModelError.of(errors)
-            offset = _next_statement(text, start, failed_at)
+            offset = _next_statement(text, start, failed_at, broken.keyword)
     return statements, errors
 
 

@@ -1,10 +1,17 @@
 """The syntax tree: what the text says, before any name is looked up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ..model import Diagnostic, Location
+
+
+@dataclass(frozen=True, slots=True)
+class InLoop(Location):
+    """A place in a loop, on the turn that `turn` names, as in `i = 3, j = 1`."""
+
+    turn: str = ""
 
 
 @dataclass(slots=True)
@@ -25,6 +32,7 @@ class Name:
 class Indexed(Name):
     """`name[index, …]`, until expansion makes it a `Name` or a `Family`. An index of None is `*`."""
 
+    stem: str = ""
     indices: list["Node | None"] = field(default_factory=list)
 
 
@@ -42,6 +50,13 @@ class Numeral:
 
     at: Location
     text: str
+
+
+@dataclass(slots=True)
+class IndexValue(Numeral):
+    """The number that stands for a loop's `index`."""
+
+    index: str
 
 
 @dataclass(slots=True)
@@ -285,9 +300,9 @@ class Network(Form):
 
 @dataclass(slots=True)
 class Constraint(Statement):
-    """`constraint name: left relation right`; without a label, the name is the text."""
+    """`constraint label: left relation right`; `text` is the comparison as written."""
 
-    name: str
+    text: str
     left: Node
     relation: str
     right: Node
@@ -299,7 +314,8 @@ class Objective(Statement):
     """`maximize value` or `minimize value`; `text` is the value as written."""
 
     maximize: bool
-    name: Name
+    value: Node
+    text: str
 
 
 @dataclass(slots=True)
@@ -310,8 +326,14 @@ class Unreadable(Statement):
     name: str
 
 
-def names_in(node: Node) -> list[Name]:
-    """Every name used as a value under `node`."""
+def member(at: Location, stem: str, indices: Sequence[int | None]) -> Name:
+    """The name `stem[indices]`, in which None is `*`."""
+    text = f"{stem}[{','.join(['*' if index is None else str(index) for index in indices])}]"
+    return Family(at, text, True, stem, tuple(indices)) if None in indices else Name(at, text, True)
+
+
+def names_in(node: Node, but_in: str | None = None) -> list[Name]:
+    """Every name used as a value under `node`, except in calls of the function `but_in`."""
     found, pending = [], [node]
     while pending:
         node = pending.pop()
@@ -321,6 +343,6 @@ def names_in(node: Node) -> list[Name]:
             pending.append(node.value)
         elif isinstance(node, Apply):
             pending += reversed(node.operands)
-        elif isinstance(node, Call):
+        elif isinstance(node, Call) and (but_in is None or node.function.builtin != but_in):
             pending += [argument for _, argument in reversed(node.arguments)]
     return found

@@ -11,6 +11,7 @@ from .source import Source
 KEYWORDS = (
     *("model", "param", "mission", "component", "components", "redundancy", "path", "cut", "block", "system"),
     *("network", "constraint", "maximize", "maximise", "minimize", "minimise"),
+    *("for", "defaults", "event", "gate", "top", "cause", "import", "demand"),
 )
 _WORDS = {
     "NUMBER": "a number",
@@ -21,12 +22,15 @@ _WORDS = {
     "_IN": "'in'",
     "_FROM": "'from'",
     "_TO": "'to'",
+    "_HITS": "'hits'",
+    "UNCERTAIN": "'uncertain'",
     "_CONNECTS": "'connects'",
     "DOTS": "'..'",
     "MIXED": "'mixed'",
     "_OPEN": "'{'",
     "_COMMA": "','",
     "RIGHT": "')'",
+    "CLOSE_INDEX": "']'",
     "_CLOSE": "'}'",
     "_NL": "the end of the line",
     "STRING": "a name in double quotes",
@@ -39,7 +43,8 @@ def comma_in_number(written: str) -> tuple[str, str]:
     """The message and hint for a number such as `1,000` or `0,9`."""
     decimal, whole = written.replace(",", "."), written.replace(",", "")
     if written.count(",") > 1:
-        return f"'{written}' has commas inside a number", f"write {whole}"
+        is_grouped = re.fullmatch(r"[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3}", written)
+        return f"'{written}' has commas inside a number", f"write {whole}" if is_grouped else "give one number"
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", written):
         message = f"'{written}' is ambiguous: the comma may separate thousands or be a decimal comma"
         return message, f"write {whole} or {decimal}"
@@ -55,11 +60,22 @@ def _expected(error: UnexpectedInput) -> str:
 def _unclosed(tokens: list[Token]) -> Token | None:
     opened: list[Token] = []
     for token in tokens:
-        if token.type in ("LEFT", "_OPEN"):
+        if token.type in ("LEFT", "_OPEN", "_OPEN_INDEX"):
             opened.append(token)
-        elif token.type in ("RIGHT", "_CLOSE") and opened:
+        elif token.type in ("RIGHT", "_CLOSE", "CLOSE_INDEX") and opened:
             opened.pop()
     return opened[-1] if opened else None
+
+
+def _opens_loop(bracket: Token, tokens: list[Token]) -> bool:
+    """Whether statements may stand after this bracket."""
+    earlier = (token for token in reversed(tokens) if (token.start_pos or 0) < (bracket.start_pos or 0))
+    opener = next((token.type for token in earlier if token.type in ("FOR", "_OPEN", "_CLOSE")), "")
+    return bracket.type == "_OPEN" and opener == "FOR" and tokens[0].type == "FOR"
+
+
+def _is_in_loop_head(line: int, tokens: list[Token]) -> bool:
+    return any(token.type == "FOR" and token.line == line for token in tokens)
 
 
 def _hint(found: str, expected: str, previous: Token | None) -> str:
@@ -75,7 +91,7 @@ def _hint(found: str, expected: str, previous: Token | None) -> str:
         if found[0].isdigit():
             return "write a number without spaces in it"
         if found.isalpha():
-            units = "the units are s, min, h, d, y and FIT" + (
+            units = "the units are s, min, h, d, weeks, months, y, FIT and FPMH" + (
                 "; entries are separated by commas" * ("'}'" in expected)
             )
             return did_you_mean(found, ["mixed"]) or units
@@ -101,8 +117,13 @@ def explain(error: UnexpectedInput, source: Source, tokens: list[Token]) -> Diag
             return Diagnostic(message, source.location(place.line, number.start() + 1, len(number[0])), hint)
     bracket = _unclosed(before)
     first_word = [word.lower() for word in place.source.split()[:1]]
-    next_statement = bracket and bracket.line != place.line and first_word and first_word[0] in KEYWORDS
-    if bracket and (at_end or next_statement):
+    starts_line = not place.source[: place.column - 1].strip()
+    if bracket and not at_end and _opens_loop(bracket, before):
+        if found and (starts_line or bracket is before[-1]):
+            return Diagnostic(f"a statement cannot start with '{found}'", place, did_you_mean(found, KEYWORDS))
+        bracket = None
+    opens_statement = first_word and first_word[0] in KEYWORDS and not _is_in_loop_head(place.line, before)
+    if bracket and (at_end or (bracket.line != place.line and opens_statement)):
         return Diagnostic(f"this '{bracket}' is never closed", source.location_at(bracket.start_pos or 0))
     expected = _expected(error)
     if not found:
