@@ -26,7 +26,7 @@ def model_from(
     for name, given in (("params", params), ("tables", tables)):
         if given is not None and not isinstance(given, Mapping):
             raise ModelError(f"{name} must map names to values, but this is a {type(given).__name__}")
-    model = check(source, folder, {str(name): str(value) for name, value in (params or {}).items()})
+    model = check(source, folder, {str(name): str(value) for name, value in (params or {}).items()}, tables)
     if any(component.redundancy and component.redundancy[1] is None for component in model.components):
         from .lowering.quantities import quantities_of
         from .lowering.ranges import check_ranges_close

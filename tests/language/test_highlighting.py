@@ -3,7 +3,7 @@ import re
 
 from helpers import ROOT
 
-from redlang.language.components import BUILTIN_FIELDS
+from redlang.language.fields import BUILTIN_FIELDS
 from redlang.language.syntax_errors import KEYWORDS
 
 
