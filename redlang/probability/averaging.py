@@ -10,7 +10,7 @@ import numpy as np
 from ..model import Distribution, ModelError, Option, ProofTested
 from ..runtime.arrays import Floats
 from .distributions import normal_density, panel_edges, value_at_score
-from .instants import Schedule
+from .instants import Schedule, Size
 from .quadrature import Rule, adaptive_rule, gauss_rules, relative_error
 from .scenario_set import Scenarios, weighted
 
@@ -110,19 +110,16 @@ def _rules_for_draw(name: str, distribution: Distribution, probe: Probe, shorten
 
 
 def _rules_in_time(schedule: Schedule, probe: Probe, most: int) -> list[Scenarios]:
-    """Ever finer rules over time. Each one's error is how far it is from the next."""
+    """Ever finer rules over time. Each one's error is twice its distance from one with more nodes in every stretch."""
     rules: list[Scenarios] = []
-    previous = None
     for size in _SIZES_IN_TIME:
-        rule = schedule.rule(size, 4 * most)
-        if rule is None:
+        rule = schedule.rule(Size(size), most)
+        finer = rule and schedule.rule(Size(size, 1 + size // 2), 8 * most)
+        if not (rule and finer):
             break
-        mean = rule.shares @ probe(rule)
-        if previous is not None:
-            rules.append(replace(previous[0], error=relative_error(previous[1], mean)))
-            if rules[-1].error <= TOLERANCE:
-                break
-        previous = rule, mean
+        rules.append(replace(rule, error=2 * relative_error(rule.shares @ probe(rule), finer.shares @ probe(finer))))
+        if rules[-1].error <= TOLERANCE:
+            break
     return rules
 
 

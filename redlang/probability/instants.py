@@ -35,6 +35,13 @@ def common_period(intervals: Iterable[Fraction]) -> Fraction:
     return reduce(lambda one, other: one * other / common_divisor(one, other), intervals)
 
 
+class Size(NamedTuple):
+    """The nodes of the longest stretch between jumps, and how many more every stretch gets."""
+
+    most: int
+    extra: int = 0
+
+
 class _Peeled(NamedTuple):
     interval: Fraction
     cell: Fraction
@@ -71,12 +78,12 @@ class Schedule:
         """How many independent uniform numbers fix all the ages."""
         return 1 + len(self._peeled)
 
-    def _nodes(self, size: int, hours: Fraction) -> int:
+    def _nodes(self, size: Size, hours: Fraction) -> int:
         """How many nodes a stretch gets. Little changes over a short one."""
         share = float(min(1, hours / self.intervals[0]))
-        return 1 if share < _NEARLY_CONSTANT else max(2, math.ceil(size * share**0.25))
+        return 1 if share < _NEARLY_CONSTANT else max(2, math.ceil(size.most * share**0.25)) + size.extra
 
-    def _core_rule(self, size: int) -> tuple[Floats, dict[Fraction, Floats]]:
+    def _core_rule(self, size: Size) -> tuple[Floats, dict[Fraction, Floats]]:
         edges = {self._period}
         for interval, jumps in self._core.items():
             edges |= {test * interval + jump for test in range(self._period // interval) for jump in jumps}
@@ -91,7 +98,7 @@ class Schedule:
         }
         return np.concatenate([float(width / self._period) * rule.weights for _, width, rule in pieces]), ages
 
-    def _cells_rule(self, size: int, peeled: _Peeled, age: Fraction) -> tuple[Floats, Floats]:
+    def _cells_rule(self, size: Size, peeled: _Peeled, age: Fraction) -> tuple[Floats, Floats]:
         """The hours in whole cells that are added to a cell's `age`, and their weights."""
         interval, cell, jumps = peeled
         firsts = sorted({math.ceil((jump - age) / cell) for jump in jumps} | {interval // cell})
@@ -103,8 +110,8 @@ class Schedule:
             weights.append(float(width / interval) * rule.weights)
         return np.concatenate(hours), np.concatenate(weights)
 
-    def rule(self, size: int, most: int) -> Scenarios | None:
-        """Weighted ages, with up to `size` nodes between jumps; None if there would be more than `most`."""
+    def rule(self, size: Size, most: int) -> Scenarios | None:
+        """Weighted ages, by a Gauss rule between each two jumps; None if there would be more than `most`."""
         if self._period / min(self._core) > min(most, caps.SCENARIOS):
             return None
         shares, ages = self._core_rule(size)
