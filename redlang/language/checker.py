@@ -18,12 +18,13 @@ from .findings import Findings
 from .forms import Shape, read_structure
 from .goals import GoalReader, Objective, read_measure
 from .hints import misspelt
+from .inclusion import Files
 from .lint import lint
 from .names import Names
 from .parser import parse
 from .redundancy import Ranges, check_formulas, with_range
 from .source import Source
-from .statements import Statements, expanded, with_files
+from .statements import Statements, expanded
 from .values import Setting, amount
 
 
@@ -40,12 +41,12 @@ def _resource_fields(declared: Iterable[Declared]) -> dict[str, syntax.Name]:
 class _Checker:
     """Each step records its errors and leaves out what it could not read, so that the next can go on."""
 
-    def __init__(self, source: Source, folder: Path, overrides: Mapping[str, str], tables: Mapping[str, Any] | None):
+    def __init__(self, source: Source, files: Files, overrides: Mapping[str, str]) -> None:
         self.source, self.overrides, self.whole = source, overrides, Location(source.file)
         written, syntax_errors = parse(source)
         self.findings = findings = Findings([*source.warnings, *syntax_errors])
         plain = expanded(Statements(written), overrides, self.whole, findings)
-        self.statements, self.files = with_files(plain, folder, tables, findings)
+        self.statements, self.files = files.included(plain, findings), files
         self.scope = self.statements.scope(overrides, self.whole, findings)
         self.is_fault_tree = any(form.keyword == "top" for form in self.statements.all(syntax.Form))
         self.has_demand = bool(self.statements.all(syntax.Demand) or self.statements.unreadable("demand"))
@@ -81,12 +82,8 @@ class _Checker:
         spoken = [name for name in statements.goal_names if name.text not in grouped]
         units = (unit for declared in self.declared.values() for unit in declared.units)
         measure = read_measure(spoken, resources, units, mission is not None, findings)
-        entries = (
-            (*statements.all(syntax.Component), *statements.all(syntax.Param)) if statements.all(syntax.Import) else ()
-        )
-        files = {entry.at.file for entry in entries if not getattr(entry, "from_table", False)} - {self.source.file}
         limits_capacity = self.has_demand and "capacity" in self.goal_words
-        setting = Setting(self.scope, findings, measure, mission, files, limits_capacity)
+        setting = Setting(self.scope, findings, measure, mission, self.files.imported, limits_capacity)
         wanted, left_out = self.goal_words & resources.keys(), {}
         for name in unused:
             row = try_row(grouped[name], vocabulary, setting, wanted)
@@ -182,7 +179,7 @@ class _Checker:
             file=self.source.file,
             source=self.source.text,
             overrides=dict(self.overrides),
-            catalogues=self.files,
+            catalogues=dict(self.files.texts),
             demand=demand,
             draws={name: scope.draws.distributions[name] for option in options for name in option.draws},
             causes=causes.listed,
@@ -194,18 +191,22 @@ class _Checker:
         return replace(model, warnings=tuple(findings.in_order()))
 
 
-def check(source: Source, folder: Path, overrides: Mapping[str, str], tables: Mapping[str, Any] | None = None) -> Model:
-    """The model in `source`, whose other files lie in `folder` or are given as `tables`.
-
-    Raises `ModelError` with all that is wrong.
-    """
+def _checked(source: Source, files: Files, overrides: Mapping[str, str]) -> Model:
     # Syntax is many small objects without cycles, which the collector would go over again and again.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
         title = "model" if source.file.startswith("<") else Path(source.file).stem
-        model = _Checker(source, folder, overrides, tables).model(title)
+        model = _Checker(source, files, overrides).model(title)
     finally:
         if was_collecting:
             gc.enable()
-    return replace(model, reread=partial(check, source, folder, tables=tables))
+    return replace(model, reread=partial(_checked, source, files))
+
+
+def check(source: Source, folder: Path, overrides: Mapping[str, str], tables: Mapping[str, Any] | None = None) -> Model:
+    """The model in `source`, whose other files lie in `folder` or are given as `tables`.
+
+    Raises `ModelError` with all that is wrong.
+    """
+    return _checked(source, Files(folder, tables or {}), overrides)

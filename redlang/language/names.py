@@ -66,12 +66,16 @@ class Suggestions:
         of_measure = field_hint(stem) if any(name in MEASURES for name in others) else ""
         return typo_hint(stem, [*known, *(name for name in others if name not in MEASURES)]) or of_measure
 
-    def unknown(self, kind: str, name: syntax.Name, others: Collection[str] = ()) -> ModelError:
-        """The error for `name`, which is no `kind` of thing, nor one of the quantities in `others`."""
-        stem = name.text.rpartition("[")[0] if name.text.endswith("]") else name.text
+    def hint(self, name: str, others: Collection[str] = ()) -> str:
+        """What may be meant by a name that is not known, nor one of the quantities in `others`."""
+        stem = name.rpartition("[")[0] if name.endswith("]") else name
         if stem not in self._hints:
             self._hints[stem] = self._hint(stem, others)
-        return ModelError(f"unknown {kind} '{name.text}'", name.at, self._hints[stem])
+        return self._hints[stem]
+
+    def unknown(self, kind: str, name: syntax.Name, others: Collection[str] = ()) -> ModelError:
+        """The error for `name`, which is no `kind` of thing."""
+        return ModelError(f"unknown {kind} '{name.text}'", name.at, self.hint(name.text, others))
 
 
 class Names:

@@ -1,9 +1,8 @@
-"""Gathers a model's plain statements: loops are expanded, and tables and imports are read."""
+"""A model's statements by kind, with its params and with its loops expanded."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar
 
 from ..model import Location, ModelError
@@ -12,7 +11,6 @@ from . import syntax
 from .expansion import Expander
 from .findings import Findings
 from .parser import parse_expression
-from .readers import Reader
 from .scope import Scope
 from .source import from_text
 from .syntax_errors import KEYWORDS
@@ -92,60 +90,3 @@ def expanded(written: Statements, overrides: Mapping[str, str], whole: Location,
         known = Statements([*params, *written.all(syntax.Unreadable)])
         scope = known.scope(overrides, whole, Findings(is_trial=True))
     return Statements(Expander(scope, findings).expanded(written.listed))
-
-
-class _Inliner:
-    """Puts what a file holds in the place of the statement that names it. One that fails is left `Unreadable`."""
-
-    def __init__(self, statements: Statements, reader: Reader, findings: Findings) -> None:
-        self.reader, self.findings = reader, findings
-        self.words = list(dict.fromkeys(name.text for name in statements.goal_names))
-
-    def tried(self, at: Location, keyword: str, read: Callable[[], Iterable[syntax.Statement]]) -> list[Any]:
-        errors, made = self.findings.errors, []
-        with self.findings.recording():
-            made = list(read())
-        return made if self.findings.errors == errors else [*made, syntax.Unreadable(at, keyword, "")]
-
-    def network(self, network: syntax.Network) -> Iterable[syntax.Statement]:
-        links: list[syntax.Link | syntax.Statement] = []
-        components: list[syntax.Statement] = []
-        for entry in network.links:
-            if isinstance(entry, syntax.LinkTable):
-                carriers, joins = self.reader.links(entry, self.words)
-                # As imported ones, they take what other statements add to them.
-                components += [
-                    replace(each, is_imported=True) for each in carriers if isinstance(each, syntax.Component)
-                ]
-                links += joins
-            else:
-                links.append(entry)
-        return [*components, replace(network, links=links)]
-
-    def of(self, statement: syntax.Statement) -> list[syntax.Statement]:
-        if isinstance(statement, syntax.Catalogue):
-            return self.tried(statement.at, "components", lambda: self.reader.components(statement, self.words))
-        if isinstance(statement, syntax.DemandTable):
-            return self.tried(statement.at, "demand", lambda: [self.reader.demand(statement)])
-        if isinstance(statement, syntax.Network):
-            return self.tried(statement.at, "components", lambda: self.network(statement))
-        return [statement]
-
-
-def with_files(
-    statements: Statements, folder: Path, tables: Mapping[str, Any] | None, findings: Findings
-) -> tuple[Statements, dict[str, str]]:
-    """The statements with all tables and imports read, and the text of each file by its path."""
-    imports, whole = statements.all(syntax.Import), statements.listed
-    has_links = any(
-        isinstance(link, syntax.LinkTable) for each in statements.all(syntax.Network) for link in each.links
-    )
-    reader = Reader(folder, tables, findings, bool(imports or statements.all(syntax.Mission)))
-    inliner = _Inliner(statements, reader, findings)
-    if has_links or statements.all(syntax.Table):
-        whole = [made for statement in whole for made in inliner.of(statement)]
-    if imports:
-        place = next(place for place, statement in enumerate(whole) if statement is imports[0])
-        added = inliner.tried(imports[0].at, "import", lambda: reader.imports(imports, whole))
-        whole = [*whole[:place], *added, *whole[place:]]
-    return statements if whole is statements.listed else Statements(whole), reader.files
