@@ -11,11 +11,11 @@ import click
 from ..model import ModelError
 from ..report import streams
 from ..version import __version__
-from . import check, compare, draw, evaluate, formula, frontier, models, run, solvers, study, sweep
+from . import check, compare, convert, draw, evaluate, formula, frontier, models, new, run, solvers, study, sweep
 from .common import BAD_INPUT, INTERRUPTED, complain
 
 _INTERNAL_ERROR = 70
-_COMMANDS = (run, evaluate, check, formula, compare, study, frontier, sweep, draw, models, solvers)
+_COMMANDS = (run, evaluate, check, formula, compare, study, frontier, sweep, draw, new, convert, models, solvers)
 
 
 def _prepared(command: click.Command) -> click.Command:

@@ -47,8 +47,9 @@ class Reader:
 
     def imports(self, imports: list[syntax.Import], declared: list[syntax.Statement]) -> list[syntax.Statement]:
         """What Open-PSA files add to the `declared` statements."""
-        from .openpsa import read_imports
+        from .openpsa import Importer
         from .openpsa.documents import Documents
 
         given = {path: text for path, text in self.tables.items() if isinstance(text, Source)}
-        return read_imports(imports, declared, Documents(self.folder, given, self.files, self.findings), self.findings)
+        documents = Documents(self.folder, given, self.files, self.findings)
+        return Importer(imports, declared, documents, self.findings).read()

@@ -15,7 +15,7 @@ _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
 class Element(ElementTree.Element):
-    """An element without its text. `tag` has no namespace prefix."""
+    """An element, whose text is kept only if it is a `<label>`. `tag` has no namespace prefix."""
 
     __slots__ = ("at",)
     at: Location
@@ -64,6 +64,12 @@ def parse_markup(source: Source) -> Element:
         hint = "write its text in place, or bring in a file with <xi:include>"
         raise ModelError(f"the entity '{name}' is not read: redlang expands no XML entities", at, hint)
 
+    def keep_label(text: str) -> None:
+        if (element := open_elements[-1]).tag == "label":
+            element.text = (element.text or "") + text
+
+    if "label>" in source.text:
+        parser.buffer_text, parser.CharacterDataHandler = True, keep_label
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity

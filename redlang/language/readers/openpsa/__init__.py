@@ -43,8 +43,18 @@ def _probability(value: syntax.Node | bool, at: Location) -> syntax.Field:
     return syntax.Field(syntax.Name(at, "probability"), None, node)
 
 
-class _Importer:
-    def __init__(self, definitions: Definitions, declared: list[syntax.Statement], at: Location, findings: Findings):
+class Importer:
+    """What `imports` add to the `declared` statements of a model.
+
+    Warnings go to `findings`. Raises `ModelError` for a file that cannot be read, or that has no meaning.
+    """
+
+    def __init__(
+        self, imports: list[syntax.Import], declared: list[syntax.Statement], documents: Documents, findings: Findings
+    ) -> None:
+        definitions, at = Definitions(findings), imports[0].at
+        for statement in imports:
+            definitions.add(documents.root(statement.path, statement.at), statement.uncertain)
         self.definitions, self.declared, self.at = definitions, declared, at
         self.events = definitions.events.named
         missions = [statement for statement in declared if isinstance(statement, syntax.Mission)]
@@ -70,7 +80,7 @@ class _Importer:
             )
         if len(tops) > 1:
             listed = ", ".join(f"'{name}'" for name in tops[:10]) + ", ..." * (len(tops) > 10)
-            hint = f'pick one in a .red file, after the import: top "{tops[0]}"'
+            hint = f'pick one: write top "{tops[0]}" in a .red file that imports this, or give convert --top'
             raise ModelError(f"there are {len(tops)} top events: {listed}", self.at, hint)
         at = self.events[tops[0]].element.at
         self.statements.append(syntax.System(at, "top", syntax.Name(at, tops[0], True)))
@@ -120,6 +130,7 @@ class _Importer:
                         self.statements.append(syntax.Redundancy(at, [cause.name], one, one, False))
 
     def read(self) -> list[syntax.Statement]:
+        """All that lies under the top event, or that the declared statements name."""
         # A table may list the parts of many trees, so its rows bring in no event.
         named = _names_in(entry for entry in self.declared if not getattr(entry, "from_table", False))
         roots = [*self.top(), *(name for name in self.events if name in named or not self.gates.inputs)]
@@ -135,16 +146,3 @@ class _Importer:
             if name in named:
                 self.expressions.use(parameter)
         return [*self.expressions.params(), *self.statements]
-
-
-def read_imports(
-    imports: list[syntax.Import], declared: list[syntax.Statement], documents: Documents, findings: Findings
-) -> list[syntax.Statement]:
-    """What `imports` add to the `declared` statements: all that lies under the top event, or that those name.
-
-    Warnings go to `findings`. Raises `ModelError` for a file that cannot be read, or that has no meaning.
-    """
-    definitions = Definitions(findings)
-    for statement in imports:
-        definitions.add(documents.root(statement.path, statement.at), statement.uncertain)
-    return _Importer(definitions, declared, imports[0].at, findings).read()
