@@ -13,7 +13,7 @@ from .rows import Record, name_in, read_records
 from .sheet import Sheet, folded
 
 _NAMES = ("component", "componentname", "name", "event", "basicevent", "eventname", "equipment", "partname", "part")
-KEYS = (Key("component", _NAMES), Key("option", ("option",), is_required=False))
+KEYS = (Key("component", _NAMES), Key("option", ("option",), is_required=False), Key("group", (), is_required=False))
 _GROUP = re.compile(r"group|(?:sub_?)?(?:system|assembly)|area|section|site|module|board|train|location|plant|parent")
 
 
@@ -46,7 +46,8 @@ def _second_row(layout: Layout, first: Record, second: Record, explains: bool) -
         return Diagnostic(f"'{owner.text}' already has a row, on {line}", owner.at, hint)
     heading, groups = layout.sheet.header[place].text, [_group(layout, record, place) for record in (first, second)]
     message = f"'{owner.text}' names two parts: one in {heading} '{groups[0]}', on {line}, and one in '{groups[1]}'"
-    return Diagnostic(message, owner.at, f"give each a name of its own, such as '{groups[1]} {owner.text}'")
+    hint = f"to call this one '{groups[1]} {owner.text}', write {{ group = \"{heading}\" }} after the path"
+    return Diagnostic(message, owner.at, hint)
 
 
 def _share_formulas(component: syntax.Component, records: list[Record], layout: Layout) -> None:

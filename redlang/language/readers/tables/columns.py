@@ -45,6 +45,11 @@ class Context(NamedTuple):
     findings: Findings
 
 
+def counts_parts(heading: str) -> bool:
+    """Whether a heading, such as `Qty`, says how many there are of a row's part."""
+    return _COUNT.fullmatch(folded(name_and_note(heading)[0]).replace(".", "")) is not None
+
+
 def _unit(field: str, notes: Sequence[Cell], stated: Unit = NO_UNIT) -> Unit:
     """The one unit that `notes` give a built-in field, such as its heading's and that in a row of units."""
     for note in notes:
@@ -127,7 +132,7 @@ class _Columns:
         if word := self.goal_word(heading.text):
             return None if word in taken else self.resource(place, word, counter)
         key = folded(name)
-        if _COUNT.fullmatch(key.replace(".", "")) and not {"parts", "units"} & set(taken):
+        if counts_parts(heading.text) and not {"parts", "units"} & set(taken):
             self.warn_of_count(heading, cells)
             return None
         if not counter and not all(map(is_quantity, cells)):

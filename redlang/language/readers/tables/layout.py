@@ -89,7 +89,10 @@ def read_layout(sheet: Sheet, keys: Sequence[Key], entries: Mapping[str, Entry],
             places[key.field] = found[0]
     names = [places[key.field] for key in keys if key.is_required]
     units = sheet.rows[0] if is_row_of_units(sheet.rows[0], names) else None
-    rows = [row for row in sheet.rows[units is not None :] if not _is_remark(row, names)]
+    rows = sheet.rows[units is not None :]
+    if "group" in places:
+        rows = _named_by_group(rows, places["group"], names[0])
+    rows = [row for row in rows if not _is_remark(row, names)]
     sheet = sheet._replace(rows=rows)
     parts = sheet._replace(rows=[row for row in rows if not is_called_total(row, names)] or rows)
     mapped = [(entry, place_of(entry, sheet.header)) for field, entry in entries.items() if field not in places]
@@ -101,3 +104,15 @@ def _is_remark(row: Row, names: Sequence[int]) -> bool:
     return not any(row[place].text for place in names) and (
         is_called_total(row, names) or not any(map(is_quantity, row))
     )
+
+
+def _named_by_group(rows: list[Row], group_place: int, name_place: int) -> list[Row]:
+    """The rows, each with its group before its name. A group is often written only above its rows, or on the first."""
+    named, group = [], ""
+    for row in map(list, rows):
+        name = row[name_place]
+        if not is_called_total(row, [name_place]):
+            group = row[group_place].text or group
+            row[name_place] = name._replace(text=f"{group} {name.text}".strip()) if name.text else name
+        named.append(row)
+    return named

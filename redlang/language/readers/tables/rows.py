@@ -61,7 +61,7 @@ def _without_totals(layout: Layout, reader: CellReader, findings: Findings) -> l
                 spans = [rows[section_start:], rows] if rows else [layout.sheet.rows[1:]]
                 is_total = adds_up(row, spans, lives[0], reader)
             else:
-                is_total = not any(is_filled(row[place]) for place in layout.keys.values() if place not in layout.names)
+                is_total = "option" not in layout.keys or not is_filled(row[layout.keys["option"]])
             if is_total:
                 section_start = len(rows)
                 continue
