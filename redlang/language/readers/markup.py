@@ -12,6 +12,9 @@ from ..source import Source, decode, from_text
 from .files import read_bytes
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+_COMMENT_OR_ENTITY = re.compile(
+    r"<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:]]>|$)|&(?!(?:amp|lt|gt|quot|apos);)([\w.:-]+);", re.DOTALL
+)
 
 
 class Element(ElementTree.Element):
@@ -59,10 +62,16 @@ def parse_markup(source: Source) -> Element:
         if len(open_elements) > caps.NESTING:
             raise ModelError(f"elements are nested more than {caps.NESTING} deep", element.at, "name the inner parts")
 
-    def refuse_entity(name: str, *_: object) -> NoReturn:
-        at = source.location(parser.CurrentLineNumber, 1)
+    def refuse_entity(name: str, *_: object, at: Location | None = None) -> NoReturn:
+        at = at or source.location(parser.CurrentLineNumber, 1)
         hint = "write its text in place, or bring in a file with <xi:include>"
         raise ModelError(f"the entity '{name}' is not read: redlang expands no XML entities", at, hint)
+
+    def check_attributes(*_: object) -> None:
+        """Under a DTD that is not read, expat drops an unknown entity from an attribute in silence."""
+        uses = (match for match in _COMMENT_OR_ENTITY.finditer(source.text) if match[1])
+        if use := next(uses, None):
+            refuse_entity(use[1], at=source.location_at(use.start()))
 
     def keep_label(text: str) -> None:
         if (element := open_elements[-1]).tag == "label":
@@ -70,7 +79,7 @@ def parse_markup(source: Source) -> Element:
 
     if "label>" in source.text:
         parser.buffer_text, parser.CharacterDataHandler = True, keep_label
-    parser.StartElementHandler = start
+    parser.StartElementHandler, parser.EndDoctypeDeclHandler = start, check_attributes
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     try:
