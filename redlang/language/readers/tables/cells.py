@@ -164,4 +164,9 @@ class CellReader:
                 raise ModelError(
                     f"'{match[4]}' is not a unit that redlang knows", cell.at, "use %, FIT, a time or /h, /y"
                 )
-        return Reading(parse_expression(_CellSource(cell.at.file, text.replace("\n", " "), cell=cell)))
+        try:
+            return Reading(parse_expression(_CellSource(cell.at.file, text.replace("\n", " "), cell=cell)))
+        except ModelError as error:
+            reason = error.diagnostics[0]
+            hint = reason.hint or f"as a formula: {reason.message}".replace("a statement", "it")
+            raise ModelError(f"'{cell.text[:80]}' is not a number", cell.at, hint) from None

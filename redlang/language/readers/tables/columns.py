@@ -17,7 +17,8 @@ from .units import NO_UNIT, Unit, unit_of
 _FIRST_FIELDS = (*LIVES[:7], "mttr", "need", "strategy", "switch", "beta")
 _OF_AVAILABILITY = {"availability", "unavailability", "pfd", "failure_frequency"}
 _COUNT = re.compile(
-    r"(?:qty|qnty|quantit(?:y|ies|é)|count|anzahl|menge|stück(?:zahl)?|pcs|pieces|(?:number|num|no|nr)_(?:of|off|used)"
+    r"(?:qty|qnty|quantit(?:y|ies|é)|count|anzahl|menge|stück(?:zahl)?|pcs|pieces|installed|instances|copies|replicas|redundancy|multiplicity"
+    r"|(?:number|num|no|nr)_(?:of|off|used)"
     r"|#_of)(?![a-z]).*|.*_(?:qty|quantity|count)|n|q|#_?(?:units|parts)"
 )
 _UNIT_HINT = "use %, FIT, FPMH, a time, or a rate such as /h, /y or per 10^6 h"
@@ -26,7 +27,8 @@ _UNIT_HINT = "use %, FIT, FPMH, a time, or a rate such as /h, /y or per 10^6 h"
 class Column(NamedTuple):
     """The column at `place` holds `field`. With a `counter` its cells are formulas in the number of units.
 
-    One that `is_needed` is a built-in field or a resource in use, so that a bad cell in it is an error.
+    One that `is_needed` is a built-in field or a resource in use, so that a bad cell in it is an error. The column at
+    `unit_place` gives each row's unit.
     """
 
     place: int
@@ -35,6 +37,7 @@ class Column(NamedTuple):
     counter: syntax.Name | None = None
     is_needed: bool = True
     is_resource: bool = False
+    unit_place: int | None = None
 
 
 class Context(NamedTuple):

@@ -35,7 +35,7 @@ _TIME_POWERS = {"failure_rate": -1, "repair_rate": -1, "mtbf": 1, "mttr": 1, "te
 _ALIASES = {
     "mtbf": ("mtbf", "mttf", "mean time between failures", "mean time between failure", "mean time to failure"),
     "mttr": ("mttr", "mean time to repair", "mean time to restore", "mean repair time", "repair time"),
-    "failure_rate": ("failure rate", "fail rate", "hazard rate", "lambda", "λ"),
+    "failure_rate": ("failure rate", "fail rate", "hazard rate", "lambda p", "λp", "lambda", "λ"),
     "repair_rate": ("repair rate",),
     "unreliability": ("unreliability", "failure probability", "probability of failure"),
     "unavailability": ("unavailability", "forced outage rate"),

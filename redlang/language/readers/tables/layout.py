@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ....model import Location, ModelError
+from ....model import Diagnostic, Location, ModelError
 from ....model.diagnostics import did_you_mean
 from .cells import is_quantity
 from .columns import Column, Context, is_row_of_units, read_columns
 from .headings import heading_of, letters_of
 from .mapping import Entry, check_all_found, place_of, places_of
-from .sheet import Grid, Row, Sheet, find_sheet, headers_in
+from .sheet import Grid, Row, Sheet, find_sheet, folded, headers_in
+from .stray_units import other_table, with_columns_of_units
 from .totals import is_called_total
 
 
@@ -22,12 +23,16 @@ class Key(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A table's rows, the places of its `keys` and of those that are `names`, and the columns that hold fields."""
+    """A table's rows, the places of its `keys` and of those that are `names`, and the columns that hold fields.
+
+    Rows under the start of a `second_table` have that fault.
+    """
 
     sheet: Sheet
     keys: dict[str, int]
     names: list[int]
     columns: list[Column]
+    second_table: Diagnostic | None
 
 
 def key_places(key: Key, header: Row, entries: Mapping[str, Entry]) -> list[int]:
@@ -89,18 +94,23 @@ def read_layout(sheet: Sheet, keys: Sequence[Key], entries: Mapping[str, Entry],
             places[key.field] = found[0]
     names = [places[key.field] for key in keys if key.is_required]
     units = sheet.rows[0] if is_row_of_units(sheet.rows[0], names) else None
-    rows = sheet.rows[units is not None :]
+    rows = as_written = sheet.rows[units is not None :]
     if "group" in places:
         rows = _named_by_group(rows, places["group"], names[0])
-    rows = [row for row in rows if not _is_remark(row, names)]
+    rows = [row for row in rows if not _is_remark(row, names, sheet.header)]
     sheet = sheet._replace(rows=rows)
     parts = sheet._replace(rows=[row for row in rows if not is_called_total(row, names)] or rows)
     mapped = [(entry, place_of(entry, sheet.header)) for field, entry in entries.items() if field not in places]
-    return Layout(sheet, places, names, read_columns(parts, units, mapped, places.values(), context))
+    columns = read_columns(parts, units, mapped, places.values(), context)
+    columns = with_columns_of_units(parts, columns, places.values(), context.findings)
+    second_table = next(filter(None, (other_table(row, sheet, columns, names[0]) for row in as_written)), None)
+    return Layout(sheet, places, names, columns, second_table)
 
 
-def _is_remark(row: Row, names: Sequence[int]) -> bool:
-    """A row without a name that is a total, or holds no number: a note, or the title of a section."""
+def _is_remark(row: Row, names: Sequence[int], header: Row) -> bool:
+    """A header, or a row without a name that is a total or holds no number: a note, or the title of a section."""
+    if all(folded(row[place].text) == folded(header[place].text) for place in names):
+        return not any(map(is_quantity, row))
     return not any(row[place].text for place in names) and (
         is_called_total(row, names) or not any(map(is_quantity, row))
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....model import Location, ModelError, caps
 from ...builder import plain_spaces
+from .units import unit_of
 
 HEADER_WITHIN = 50
 _COMMENT = re.compile(r"#(\s|$)")
@@ -50,11 +51,12 @@ class Header(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """A header and the rows under it. No row is shorter than the header; one that is longer has stray cells."""
+    """A header, its rows, and the `titles` above. No row is shorter than the header; a longer one has stray cells."""
 
     header: Row
     rows: list[Row]
     delimiter: str
+    titles: Sequence[Row] = ()
 
 
 def trimmed(text: str) -> str:
@@ -80,12 +82,18 @@ def check_cell_count(count: int, at: Location) -> None:
         raise ModelError(f"the table has more than the limit of {caps.SHEET_CELLS:,} cells", at)
 
 
+def _joined(above: Cell, below: Cell) -> Cell:
+    if above.text and above.text != below.text and (unit := unit_of(below.text)) and unit.is_stated:
+        return above._replace(text=f"{above.text} ({below.text})")
+    return above if above.text and below.text in ("", "-", "$", "€", "£") else below
+
+
 def headers_in(head: list[Row], rank: Callable[[Row], tuple[bool, ...] | None]) -> Header | None:
     """The header that `rank` likes best: one row, or two where the lower names what the upper groups."""
     candidates = [Header((), row, start) for start, row in enumerate(head)]
     for start, (upper, lower) in enumerate(pairwise(head)):
         if any(cell.text for cell in lower) and not any(cell.text[:1].isdigit() for cell in lower):
-            cells = [below if below.text else above for above, below in zip(upper, lower)]
+            cells = [_joined(above, below) for above, below in zip(upper, lower)]
             candidates.append(Header((), [*cells, *upper[len(cells) :], *lower[len(cells) :]], start, 2))
     ranked = [header._replace(rank=found) for header in candidates if (found := rank(header.cells))]
     return max(ranked, key=lambda header: header.rank, default=None)
@@ -117,7 +125,7 @@ def find_sheet(grids: Sequence[Grid], locate: Callable[[Grid], Header | None]) -
             rows.append(row)
     if not rows:
         raise ModelError("the table has a header but no rows", header.cells[0].at)
-    return Sheet(header.cells, rows, grid.delimiter)
+    return Sheet(header.cells, rows, grid.delimiter, grid.head[: header.start])
 
 
 def check_width(sheet: Sheet, row: Row) -> None:

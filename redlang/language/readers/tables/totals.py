@@ -10,6 +10,9 @@ from .columns import Column
 from .sheet import Cell, Row
 
 _TOTAL = re.compile(r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt)\b.{0,40}|.{1,40} (?:sub)?totals?:?")
+_SUMMARY = re.compile(
+    r"(?i)(?:(?:system|overall|average|mean|combined) ?)?(?:mtbf|mttf|failure rate|reliability|availability)?(?: ?\(.*\))?:?"
+)
 _ROUNDING = 0.02
 
 
@@ -17,6 +20,11 @@ def is_called_total(row: Row, names: Sequence[int]) -> bool:
     """Whether a row says that it is a total, where its name belongs or, without a name, anywhere."""
     named = [row[place] for place in names if is_filled(row[place])]
     return any(_TOTAL.fullmatch(cell.text) for cell in named or row)
+
+
+def is_called_summary(row: Row, names: Sequence[int]) -> bool:
+    """Whether a row has a name such as `System` or `MTBF`, which at the foot of a table is seldom a part's."""
+    return all(_SUMMARY.fullmatch(row[place].text) for place in names)
 
 
 def _number(cell: Cell, column: Column, reader: CellReader) -> float | None:

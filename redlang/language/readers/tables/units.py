@@ -91,6 +91,7 @@ def unit_of(text: str) -> Unit | None:
         re.sub("(?<=[^⁰¹²³⁴⁵⁶⁷⁸⁹⁻])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text).translate(_SUPERSCRIPTS).casefold().replace("**", "^")
     )
     text = re.sub(r"[\s_()\[\]{}*×·:]+|\.(?![0-9]{3})|,(?![0-9]{3})", " ", text).replace("^ ", "^")
+    text = re.sub(r"(?:/|\bper) ?(?:unit|part|item|failure)\b", " ", text)
     text = re.sub(r"(?<![a-z])per(?=\W|\d|hour|year|million)", "/", _FILLER.sub(" ", text))
     text = " ".join(text.split()).replace("percent ", "% ")
     match = _UNIT.fullmatch(_SYNONYMS.get(text, text))
