@@ -12,7 +12,7 @@ from .headings import LIVES
 from .layout import Layout
 from .sheet import Cell, Row, check_width
 from .stray_units import unit_in, warn_of_lost_unit
-from .totals import adds_up, is_called_summary, is_called_total
+from .totals import adds_up, is_called_summary, is_called_total, is_only_total
 
 _FOOT = 5
 _SHORT = 2_000
@@ -43,8 +43,11 @@ def _is_total(row: Row, spans: list[list[Row]], layout: Layout, reader: CellRead
     """Whether a row that is called a total, or has no name, is to be skipped."""
     if "option" in layout.keys and is_filled(row[layout.keys["option"]]):
         return False
-    life = next((column for column in layout.columns if column.field in LIVES and is_filled(row[column.place])), None)
-    if life is None or adds_up(row, spans, life, reader):
+    filled = [column for column in layout.columns if column.is_needed and is_filled(row[column.place])]
+    lives = [column for column in filled if column.field in LIVES]
+    if not filled or (not lives and is_only_total(row, layout.names)):
+        return True
+    if adds_up(row, spans, (lives or filled)[0], reader):
         return True
     name = row[layout.names[0]]
     if name.text:

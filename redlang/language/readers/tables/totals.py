@@ -11,8 +11,10 @@ from .sheet import Cell, Row
 
 _TOTAL = re.compile(r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt)\b.{0,40}|.{1,40} (?:sub)?totals?:?")
 _SUMMARY = re.compile(
-    r"(?i)(?:(?:system|overall|average|mean|combined) ?)?(?:mtbf|mttf|failure rate|reliability|availability)?(?: ?\(.*\))?:?"
+    r"(?i)(?:(?:system|overall|average|mean|combined) ?)?"
+    r"(?:mtbf|mttf|failure rate|reliability|availability)?(?: ?\(.*\))?:?"
 )
+_ONLY_TOTAL = re.compile(r"(?i)(?:(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt):?)?")
 _ROUNDING = 0.02
 
 
@@ -20,6 +22,11 @@ def is_called_total(row: Row, names: Sequence[int]) -> bool:
     """Whether a row says that it is a total, where its name belongs or, without a name, anywhere."""
     named = [row[place] for place in names if is_filled(row[place])]
     return any(_TOTAL.fullmatch(cell.text) for cell in named or row)
+
+
+def is_only_total(row: Row, names: Sequence[int]) -> bool:
+    """Whether a row has no name but `Total` or the like."""
+    return all(_ONLY_TOTAL.fullmatch(row[place].text) for place in names)
 
 
 def is_called_summary(row: Row, names: Sequence[int]) -> bool:
@@ -43,17 +50,17 @@ def _additive(field: str, value: float) -> Iterator[float]:
         yield -math.log(value if field in ("reliability", "availability") else 1 - value)
 
 
-def adds_up(row: Row, spans: Sequence[Sequence[Row]], life: Column, reader: CellReader) -> bool:
-    """Whether the row's `life` is no number, or that of the rows in one of `spans`, weighted by any column or none."""
-    total = _number(row[life.place], life, reader)
+def adds_up(row: Row, spans: Sequence[Sequence[Row]], column: Column, reader: CellReader) -> bool:
+    """Whether the row's value is no number, or that of the rows in one of `spans`, weighted by any column or none."""
+    total = _number(row[column.place], column, reader)
     if total is None:
         return True
     for span in spans:
-        valued = [(other, value) for other in span if (value := _number(other[life.place], life, reader))]
-        forms = [list(_additive(life.field, value)) for _, value in valued]
+        valued = [(other, value) for other in span if (value := _number(other[column.place], column, reader))]
+        forms = [list(_additive(column.field, value)) for _, value in valued]
         for place in (None, *range(len(row))):
             weights = [1 if place is None else _number(other[place], Column(place, ""), reader) for other, _ in valued]
-            for stated, terms in zip(_additive(life.field, total), zip(*forms)):
+            for stated, terms in zip(_additive(column.field, total), zip(*forms)):
                 found = sum((weight or 0) * term for weight, term in zip(weights, terms))
                 if math.isclose(found, stated, rel_tol=_ROUNDING):
                     return True
