@@ -44,7 +44,7 @@ def _dependence(option: Option, cold: bool, units: int) -> str:
         return "proof tests"
     if cold and units > option.need_of(units):
         return "standby"
-    return "repair crews, or repair during the mission" if is_chain(option, cold) else ""
+    return "crews, or repair during a mission" if is_chain(option, cold) else ""
 
 
 class _Writer:
@@ -136,7 +136,7 @@ class _Writer:
     def warnings(self) -> list[Diagnostic]:
         model, notes = self.model, []
         for reason, names in self.merged.items():
-            message = f"Open-PSA cannot hold {reason}, so {listed(list(names))} is one event each"
+            message = f"Open-PSA cannot hold {reason}, so one event stands for all units of {listed(list(names))}"
             notes.append((message, "its probability is redlang's, which another tool then does not check"))
         if renamed := self.tree.renamed(self.names):
             notes.append(

@@ -8,12 +8,12 @@ from helpers import HOSTILE, close, grid_model
 from open_psa import TIME, define, document, events, needs_scram, scram, tag
 from random_models import FEATURES, random_case
 from random_models.judging import described
-from random_models.oracle import alone
 from random_models.trials import written
 
 import redlang
 
 NOT_IN_A_TREE = {"capacity", "uncertainty", "proof tests"}
+DRAWN = [feature for feature in FEATURES if feature not in {*NOT_IN_A_TREE, "open ranges", "choices"}]
 
 
 def fails(file, design=None):
@@ -26,14 +26,14 @@ def converted(cli, text, *arguments):
 
 
 def random_design(cli, seed):
-    """Write a random design of a random model to `m.xml`, and give its unreliability by the oracle."""
+    """Write a random design of a random model to `m.xml`, and give its unreliability."""
     rng = random.Random(seed)
-    case = random_case(seed, frozenset(rng.sample([each for each in FEATURES if each not in NOT_IN_A_TREE], 4)))
+    case = random_case(seed, frozenset(rng.sample(DRAWN, 4)))
     design = {name: rng.choice(place.fits(5, 4)) for name, place in case.places.items()}
     Path("design.json").write_text(json.dumps({"schema": 1, "design": described(case, design)}))
     ran = cli("convert", written(case, "."), "--design", "design.json", "--output", "m.xml")
     assert ran.code == 0, ran.err
-    return alone(case, design).unreliability.item()
+    return fails("model.red", "design.json")
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -74,7 +74,10 @@ def test_a_catalogue_means_the_same_however_it_is_saved(way, tmp_path):
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        (TABLE.replace("0.8,1", '0.8,"1,000"'), "ambiguous"),
+        (
+            TABLE.replace("0.8,1", '0.8,"1,000"').replace("0.95", "95%").replace("0.9", "90%").replace(".", ""),
+            "ambiguous",
+        ),
         (TABLE.replace("0.8,1", "0.8,1,000"), "comma inside a number"),
         (TABLE.replace("0.8,1", "0.8,"), "does not state 'cost'"),
         (TABLE.replace("0.8", "80"), "percentage"),

@@ -15,20 +15,26 @@ if TYPE_CHECKING:
 class Reader:
     """Reads the files that one model names, from `folder`, or from the `tables` given for their paths.
 
-    `files` gains the text of each, by its path as written, and `findings` gains warnings. Every method raises
+    `defaults` names the fields that have one. `files` gains the text of each, by its path as written, and `findings` gains warnings. Every method raises
     `ModelError` for a file that cannot be read as a whole. A format's code is imported only when it is needed.
     """
 
     def __init__(
-        self, folder: Path, tables: Mapping[str, Any] | None, findings: Findings, has_mission: bool = False
+        self,
+        folder: Path,
+        tables: Mapping[str, Any] | None,
+        findings: Findings,
+        has_mission: bool = False,
+        defaults: Collection[str] = (),
     ) -> None:
         self.folder, self.tables, self.findings, self.has_mission = folder, tables or {}, findings, has_mission
+        self.defaults = defaults
         self.files: dict[str, str] = {}
 
     def _tables(self) -> "Tables":
         from .tables import Tables
 
-        return Tables(self.folder, self.tables, self.files, self.findings, self.has_mission)
+        return Tables(self.folder, self.tables, self.files, self.findings, self.has_mission, self.defaults)
 
     def components(self, table: syntax.Catalogue, goal_words: Collection[str]) -> list[syntax.Statement]:
         """The components in a table. Headings match the `goal_words` whatever their case and spacing."""

@@ -209,7 +209,7 @@ def nested(depth):
         ("<html/>", "not an Open-PSA model"),
         (document(A_TREE.replace("and>", "annd>")), "did you mean 'and'"),
         (
-            document(A_TREE.replace('event name="b"><', 'gate name="z"><', 1).replace("event></and", "gate></and")),
+            document(define("gate", "g", tag("gate", name="z"))),
             "'z'",
         ),
         (document(A_TREE.replace("0.2", "1.2")), r"t\.xml:3:"),

@@ -103,6 +103,30 @@ def test_rows_of_units_totals_and_notes_are_not_parts(load):
     assert redlang.evaluate(model).resources["cost"] == 3240
 
 
+@pytest.mark.parametrize("last", ["System,30", ",30", "Sum:,30", "Grand total,30.2"])
+def test_a_total_by_another_name(load, last):
+    model = load(f"Component,FIT\npump,10\nvalve,20\n{last}")
+    assert (list(rates(model)), model.warnings) == (["pump", "valve"], ())
+
+
+def test_the_title_of_a_section_is_skipped_unless_defaults_make_it_a_part(load):
+    table = "Component,Maker,FIT\nPower supply,,\npump,x,10"
+    assert list(rates(load(table))) == ["pump"] and "skipped as a title" in messages(load(table))
+    assert len(rates(load(table, "defaults { failure_rate = 5 FIT }\nsystem series(all)\nmission 1 d"))) == 2
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Component,MTBF,Unit\na,5,days\nb,240,h",
+        "MTBF unit,Component,MTBF\ndays,a,5\nweeks,b,10 d",
+        ",MTBF\nComponent,days\na,5\nb,10",
+    ],
+)
+def test_units_apart_from_their_heading(load, table):
+    assert rates(load(table)) == {"a": close(1 / 120), "b": close(1 / 240)}
+
+
 def test_a_part_that_is_only_named_like_a_total_is_kept(load):
     model = load("Component,FIT\npump,10\nvalve,20\nTotal station,500")
     assert list(rates(model)) == ["pump", "valve", "Total station"] and "read as a part" in messages(model)
@@ -134,6 +158,10 @@ def test_the_rest_of_the_file_settles_a_thousands_mark(load, table, hours):
         ("Component,MTBF\na,900\na,800", "3:1", "already has a row"),
         ("Component,MTBF h,MTTF h\na,900,800", "1:18", "could be mtbf"),
         ("Area,Component,MTBF\nair,a,900\n,b,900\nsoil,a,900", "4:6", "Area 'air'.*'soil'"),
+        ("Component,λ,Unit\na,1e-5,/h\nb,1e-3,per demand", "3:8", "not a unit"),
+        ("Component,MTBF (h)\na,900\n\nComponent,MTBF (y)\nb,9", "4:11", "second table"),
+        ("Component,λ\n,FIT\na,900\n,FPMH\nb,9", "4:2", "second table"),
+        ("Component,MTBF\na,>900", "2:3", "'>900' is not a number"),
         ("Bauteil,MTBF\na,900", "1:1", 'component = "Bauteil"'),
     ],
 )
@@ -154,6 +182,9 @@ def test_a_group_column_sets_like_names_apart(load):
         ("Component,No. of parts,FIT\na,40,1", "each row counts once"),
         ("Component,Failure rate\na,12\nb,30", "has no unit"),
         ("Component,MTBF\na,2\nb,5", "has no unit"),
+        ("All times in days\nComponent,MTBF\na,2000", "whatever line 1 says"),
+        ("Component,FIT\na,10\nb,20\n,7", "has no name"),
+        ("Component,FIT\na,10\nb,20\nAverage,15", "read as a part"),
         ("Component,MTBF,Repair time\na,2000,5", "'Repair time' is ignored"),
     ],
 )

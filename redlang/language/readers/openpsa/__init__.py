@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import fields, is_dataclass
 
 from ....model import Location, ModelError
+from ....model.diagnostics import did_you_mean
 from ... import syntax
 from ...findings import Findings
 from .common_cause import Group
@@ -71,6 +72,7 @@ class Importer:
     def top(self) -> list[str]:
         """Add the `top` statement, unless the model has a structure of its own, and give the name in it."""
         if any(isinstance(statement, syntax.Form | syntax.Unreadable) for statement in self.declared):
+            self.check_top_is_known()
             return []
         tops = self.gates.tops()
         if not tops:
@@ -85,6 +87,14 @@ class Importer:
         at = self.events[tops[0]].element.at
         self.statements.append(syntax.System(at, "top", syntax.Name(at, tops[0], True)))
         return tops
+
+    def check_top_is_known(self) -> None:
+        """Only what the model names is imported, so later on there would be no gates to suggest."""
+        for statement in self.declared:
+            if isinstance(statement, syntax.System) and type(top := statement.value) is syntax.Name:
+                is_known = top.text in self.events or top.text in self.defined(syntax.Definition)
+                if not is_known and (hint := did_you_mean(top.text, self.events)):
+                    raise ModelError(f"unknown gate '{top.text}'", top.at, hint)
 
     def still_reached(self, roots: Collection[str]) -> set[str]:
         """The names under `roots`, without the branches that constants have cut off."""

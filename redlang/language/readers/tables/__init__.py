@@ -38,17 +38,18 @@ class Tables:
     files: dict[str, str]
     findings: Findings
     has_mission: bool
+    defaults: Collection[str]
 
     def components(self, table: syntax.Table, goal_words: Collection[str]) -> list[syntax.Component]:
         """The components in a table of parts."""
         sheet, entries = self.sheet(table, catalogue.KEYS)
-        return catalogue.read_catalogue(sheet, entries, Context(goal_words, self.has_mission, self.findings))
+        return catalogue.read_catalogue(sheet, entries, self._context(goal_words))
 
     def links(
         self, table: syntax.Table, goal_words: Collection[str]
     ) -> tuple[list[syntax.Component], list[syntax.Link]]:
         """The components and links in a table of links, or in a graph."""
-        context = Context(goal_words, self.has_mission, self.findings)
+        context = self._context(goal_words)
         if table.path.lower().endswith(_GRAPHS) and table.path not in self.given:
             return self._graph(table, context)
         return links.read_links(*self.sheet(table, links.KEYS), context)
@@ -63,6 +64,9 @@ class Tables:
         """The header and rows of a table that has the `keys`, and the columns that its braces name."""
         grids, entries, top = self._open(table)
         return self._kept(table, find_table(grids, keys, entries, top)), entries
+
+    def _context(self, goal_words: Collection[str]) -> Context:
+        return Context(goal_words, self.has_mission, self.defaults, self.findings)
 
     def _open(self, table: syntax.Table) -> tuple[list[Grid], dict[str, Entry], Location]:
         entries = read_entries(table)
@@ -98,7 +102,8 @@ class Tables:
         sheet = find_table([graph.links], links.KEYS, of_links, graph.links.at)
         components, joins = links.read_links(sheet, of_links, context)
         sheet = find_table([graph.nodes], catalogue.KEYS, of_nodes, graph.nodes.at)
-        return [*components, *filter(links.can_fail, catalogue.read_catalogue(sheet, of_nodes, context))], joins
+        nodes = catalogue.read_catalogue(sheet, of_nodes, context, has_titles=False)
+        return [*components, *filter(links.can_fail, nodes)], joins
 
     def _keep_text(self, table: syntax.Table, source: Source) -> None:
         self.findings.add(source.warnings)

@@ -1,12 +1,13 @@
 """Turns a table of parts into the statements that would say the same."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ....model import Diagnostic
 from ... import syntax
 from .cells import is_filled, is_quantity
 from .columns import Context
+from .headings import LIVES
 from .layout import Key, Layout, read_layout
 from .mapping import Entry
 from .rows import Record, name_in, read_records
@@ -14,6 +15,7 @@ from .sheet import Sheet, folded
 
 _NAMES = ("component", "componentname", "name", "event", "basicevent", "eventname", "equipment", "partname", "part")
 KEYS = (Key("component", _NAMES), Key("option", ("option",), is_required=False), Key("group", (), is_required=False))
+_NOTE = re.compile(r"(?i)^(?:[*†]|(?:notes?|sources?|remarks?)\b)|: |(?:\S+\s+){6}")
 _GROUP = re.compile(r"group|(?:sub_?)?(?:system|assembly)|area|section|site|module|board|train|location|plant|parent")
 
 
@@ -59,7 +61,24 @@ def _share_formulas(component: syntax.Component, records: list[Record], layout: 
                 option.fields = [field for field in option.fields if field.name.text != column.field]
 
 
-def read_catalogue(sheet: Sheet, entries: Mapping[str, Entry], context: Context) -> list[syntax.Component]:
+def _titles_and_notes(layout: Layout, candidates: Iterable[Record], context: Context) -> list[str]:
+    """The names of rows that hold nothing else, where a part would need more: titles of sections, and notes."""
+    has_life = any(column.field in LIVES for column in layout.columns)
+    if not has_life or any(field.lower() in (*LIVES, "mttf") for field in context.defaults):
+        return []
+    lone = [record.row[layout.names[0]] for record in candidates if sum(bool(cell.text) for cell in record.row) == 1]
+    notes = [cell.text for cell in lone if _NOTE.search(cell.text)]
+    # With few columns, a lone name may as well be a part whose data is missing.
+    titles = [cell for cell in lone if not _NOTE.search(cell.text)] if len(layout.sheet.header) > 2 else []
+    for cell in titles[:1]:
+        others = f", as are {len(titles) - 1} more like it" * (len(titles) > 1)
+        context.findings.warn(f"'{cell.text}' is alone in its row, so it is skipped as a title{others}", cell.at)
+    return [*notes, *(cell.text for cell in titles)]
+
+
+def read_catalogue(
+    sheet: Sheet, entries: Mapping[str, Entry], context: Context, has_titles: bool = True
+) -> list[syntax.Component]:
     """The components in a table. What is wrong with a row is among its component's `faults`.
 
     Raises `ModelError` for what is wrong with the table as a whole.
@@ -92,4 +111,8 @@ def read_catalogue(sheet: Sheet, entries: Mapping[str, Entry], context: Context)
             component.faults = (_second_row(layout, plain[owner.text], record, explained <= 100),)
     for name, records in of_options.items():
         _share_formulas(components[name], records, layout)
+    candidates = (record for name, record in plain.items() if has_titles and name not in of_options)
+    for name in _titles_and_notes(layout, candidates, context):
+        if not components[name].faults:
+            del components[name]
     return list(components.values())

@@ -41,10 +41,11 @@ class Column(NamedTuple):
 
 
 class Context(NamedTuple):
-    """What the model tells a table: the names that its goals use, and whether it has a mission."""
+    """What the model tells a table: the names that its goals use, whether it has a mission, and its default fields."""
 
     goal_words: Collection[str]
     has_mission: bool
+    defaults: Collection[str]
     findings: Findings
 
 
