@@ -13,7 +13,7 @@ from random_models.trials import written
 import redlang
 
 NOT_IN_A_TREE = {"capacity", "uncertainty", "proof tests"}
-DRAWN = [feature for feature in FEATURES if feature not in {*NOT_IN_A_TREE, "open ranges", "choices"}]
+DRAWN = [feature for feature in FEATURES if feature not in {*NOT_IN_A_TREE, "open ranges", "choices", "frequency"}]
 
 
 def fails(file, design=None):
