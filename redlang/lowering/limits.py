@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Expression, Number, Variable
-from ..runtime.arrays import Floats
-from ..runtime.jit import inner
+from ..runtime.arrays import Flags, Floats
+from ..runtime.jit import inner, kernel
 from . import intervals
 from .amounts import Scale
 from .quantities import Quantities
@@ -29,18 +29,22 @@ class Limits(NamedTuple):
     code: Floats | None
 
 
-def coupled_code(quantities: Quantities, scales: Sequence[Scale]) -> Floats | None:
-    """Postfix code for the couplings: rows of an operator and three operands."""
-    budgets, couplings, inputs = quantities[:3]
-    columns = {variable: len(budgets) + index for index, variable in enumerate(inputs)}
+def postfix_code(
+    expressions: Sequence[Expression], inputs: Sequence[Variable], first: int = 0, scales: Sequence[Scale] = ()
+) -> Floats:
+    """Rows of an operator and three operands. Inputs are read from, and results stored at, the places from `first` on.
+
+    With `scales`, by place, the inputs are stored amounts.
+    """
+    places = {variable: first + index for index, variable in enumerate(inputs)}
     code: list[tuple[float, ...]] = []
 
     def emit(expression: Expression) -> None:
         if isinstance(expression, Number):
             code.append((_CONSTANT, float(expression.value), expression.value != float(expression.value), 0))
         elif isinstance(expression, Variable):
-            scale = scales[columns[expression]]
-            code.append((_COLUMN, columns[expression], float(1 / scale.factor), scale.error))
+            factor, error = scales[places[expression]] if scales else (1, 0)
+            code.append((_COLUMN, places[expression], float(1 / factor), error))
         else:
             operator = intervals.OPERATORS.index(expression.operator)
             for index, operand in enumerate(expression.operands):
@@ -48,10 +52,16 @@ def coupled_code(quantities: Quantities, scales: Sequence[Scale]) -> Floats | No
                 if index or operator >= intervals.NEG:
                     code.append((operator, 0, 0, 0))
 
-    for index, coupling in enumerate(couplings):
-        emit(coupling.excess)
-        code.append((_STORE, len(budgets) + index, 0, 0))
-    return np.array(code, np.float64) if code else None
+    for index, expression in enumerate(expressions):
+        emit(expression)
+        code.append((_STORE, first + index, 0, 0))
+    return np.array(code, np.float64).reshape(-1, 4)
+
+
+def coupled_code(quantities: Quantities, scales: Sequence[Scale]) -> Floats | None:
+    """The code for the couplings, if there are any."""
+    excesses = [coupling.excess for coupling in quantities.couplings]
+    return postfix_code(excesses, quantities.inputs, len(quantities.budgets), scales) if excesses else None
 
 
 def new_stack(limits: Limits) -> Floats:
@@ -104,3 +114,19 @@ def least_loads(limits: Limits, low: Floats, high: Floats, stack: Floats, loads:
     for limit in range(len(limits.budget)):
         holds &= loads[limit] <= limits.budget[limit]
     return holds
+
+
+@kernel
+def _run_each(code: Floats, low: Floats, high: Floats, settled: Flags, stack: Floats, values: Floats) -> None:
+    for box in range(len(low)):
+        _run_code(code, low[box], high[box], settled[box], stack, values[box])
+
+
+def least_values(code: Floats, results: int, low: Floats, high: Floats, first: int = 0) -> Floats:
+    """`[box, place]`: lower bounds on the code's results, for inputs from `low[box]` to `high[box]`.
+
+    A result with no value anywhere in a box is infinite.
+    """
+    values, settled = np.zeros((len(low), results)), (low[:, first:] == high[:, first:]).all(axis=1)
+    _run_each(code, low, high, settled, np.empty((len(code), 2)), values)
+    return values

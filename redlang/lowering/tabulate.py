@@ -37,7 +37,9 @@ def _check_cells(model: Model, cells: int) -> None:
         raise TooLargeError(message, model.location, "end the ranges sooner, or use fewer constraints")
 
 
-def _end_to_end(parts: Sequence[Table], ladders: Sequence[bool], weights: Floats) -> tuple[Tables, Scenarios | None]:
+def _end_to_end(
+    parts: Sequence[Table], ladders: Sequence[bool], weights: Floats, has_choices: bool
+) -> tuple[Tables, Scenarios | None]:
     first = np.cumsum([0, *(len(part.fails) for part in parts)], dtype=np.int64)
     owner = np.repeat(np.arange(len(parts), dtype=np.int64), np.diff(first))
     works, fails = np.concatenate([part.works for part in parts]), np.concatenate([part.fails for part in parts])
@@ -47,7 +49,7 @@ def _end_to_end(parts: Sequence[Table], ladders: Sequence[bool], weights: Floats
     tables = Tables(first, owner, mean_works, mean_fails, units, use, np.array(ladders))
     # The system is linear in each subsystem, so if only one differs between scenarios, its mean says it all.
     differing = np.unique(owner[(fails != fails[:, :1]).any(axis=1) | (works != works[:, :1]).any(axis=1)])
-    if len(differing) <= 1:
+    if len(weights) == 1 or (len(differing) <= 1 and not has_choices):
         return tables, None
     return tables, Scenarios(weights, np.ascontiguousarray(works), np.ascontiguousarray(fails))
 
@@ -93,7 +95,7 @@ def tabulate(
         table = tabulator.table(subsystem, stop)
         _check_cells(model, cells := cells + 2 * table.fails.size + table.contents.use.size)
         parts.append(table if in_order else _in_order(table, scenarios.weights))
-    tables, by_scenario = _end_to_end(parts, ladders, scenarios.weights)
+    tables, by_scenario = _end_to_end(parts, ladders, scenarios.weights, model.has_choices)
 
     largest = np.maximum.reduceat(abs(tables.use[:, : len(budgets)]), tables.first[:-1]).sum(axis=0)
     sizes = [
