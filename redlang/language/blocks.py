@@ -135,10 +135,10 @@ def _under(gates: Sequence[Gate], top: int) -> Blocks:
     return Blocks(tuple(replace(gate, inputs=tuple(numbers.get(each, each) for each in gate.inputs)) for gate in kept))
 
 
-def _holders(parts: Mapping[str | None, Blocks], names: Names, findings: Findings) -> dict[int | str, str | None]:
+def _holders(parts: list[tuple[str | None, Blocks]], names: Names, findings: Findings) -> dict[int | str, str | None]:
     holders: dict[int | str, str | None] = {}
     texts = list(names.places)
-    for holder, blocks in parts.items():
+    for holder, blocks in parts:
         places = [entry for gate in blocks.gates for entry in gate.inputs if entry >= 0]
         for place in places:
             if (first := holders.setdefault(place, holder)) != holder:
@@ -178,4 +178,4 @@ def read_blocks(
     if len(tops) < len(copied):
         raise AlreadyReportedError
     copies = {name: _under(reader.gates, tops[name]) for name in copied}
-    return Diagrams(whole, copies, _holders({None: whole, **copies}, names, findings) if copies else {})
+    return Diagrams(whole, copies, _holders([(None, whole), *copies.items()], names, findings) if copies else {})

@@ -11,7 +11,7 @@ from ..model.open_values import Family
 from . import syntax
 from .units import Value
 
-_FORMS = {
+_FORMS: dict[str, list[tuple[str, ...]]] = {
     "lognormal": [("median", "error_factor"), ("mean", "error_factor"), ("mu", "sigma")],
     "normal": [("mean", "deviation")],
     "uniform": [("low", "high")],

@@ -52,8 +52,8 @@ class _Templates:
 
     def of(self, node: Any, always: bool = False) -> Template | None:
         if isinstance(node, syntax.Indexed):
-            numbers = [index and self.number(index, "an index") for index in node.indices]
-            return lambda turn: syntax.member(turn.at(node.at), node.stem, [each and each(turn) for each in numbers])
+            numbers = [self.number(index, "an index") if index else lambda _: None for index in node.indices]
+            return lambda turn: syntax.member(turn.at(node.at), node.stem, [each(turn) for each in numbers])
         if isinstance(node, syntax.Name):
             if node.text not in self.indices:
                 return None

@@ -47,13 +47,13 @@ class Unit(NamedTuple):
 
 
 class Declared(NamedTuple):
-    """A component, from all the statements that speak of it. `count` is its own `units` field or else the default."""
+    """A component, from all the statements that speak of it. `number` is its own `units` field or else the default."""
 
     name: syntax.Name
     units: list[Unit]
     shared: Fields
-    count: syntax.Field | None
-    is_default_count: bool
+    number: syntax.Field | None
+    is_default_number: bool
 
 
 def strategy_word(fields: Fields) -> str:

@@ -115,7 +115,7 @@ def read_filling(model: Model, component: Component, entry: Any, guess_options: 
     if filling.units < fewest or (most is not None and filling.units > most):
         message = f"'{name}' is given {filling.units} units, outside its range {fewest}..{'' if most is None else most}"
         raise ModelError(message, component.redundancy_location or component.location)
-    allowed = ("active", "cold") if option.strategy == "any" else (option.strategy,)
+    allowed: tuple[str, ...] = ("active", "cold") if option.strategy == "any" else (option.strategy,)
     allowed = allowed if fitted else ("active", "cold", "warm")
     strategy = entry.get("strategy", allowed[0])
     if strategy not in allowed:

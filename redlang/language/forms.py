@@ -44,7 +44,7 @@ def read_structure(
     statements: Statements, names: Names, causes: Causes, scope: Scope, findings: Findings, whole: Location
 ) -> Shape:
     """The structure that the statements describe; `whole` is blamed if there is none."""
-    form, copies = _the_form(statements, names, whole), {}
+    form, copies = _the_form(statements, names, whole), dict[str, Blocks]()
     structure: Structure
     if isinstance(form, syntax.MemberSet):
         listed = (names.places_of(entry.names, findings) for entry in statements.all(syntax.MemberSet))

@@ -43,7 +43,9 @@ class Files:
     def _read(self, table: syntax.Table, statements: Statements) -> _Read:
         findings, words = Findings(), list(dict.fromkeys(name.text for name in statements.goal_names))
         has_mission = bool(statements.all(syntax.Mission) or statements.all(syntax.Import))
-        reader, made, links = Reader(self._folder, self._given, findings, has_mission), [], []
+        defaults = [field.name.text for entry in statements.all(syntax.Defaults) for field in entry.fields]
+        reader = Reader(self._folder, self._given, findings, has_mission, defaults)
+        made, links = list[syntax.Statement](), list[syntax.Link]()
         with findings.recording():
             if isinstance(table, syntax.LinkTable):
                 carriers, links = reader.links(table, words)

@@ -63,14 +63,14 @@ class Ranges:
 
     def of_component(self, declared: Declared) -> Range | None:
         """The range of a component, if it has one."""
-        name, count = declared.name.text, declared.count
+        name, count = declared.name.text, declared.number
         statement = self.named.get(name)
-        if count is None or (statement and declared.is_default_count):
+        if count is None or (statement and declared.is_default_number):
             return self._ranges.get(id(statement or self._for_all))
         if statement:
             hint = "keep either the field units or the redundancy statement"
             raise ModelError(f"'{name}' already has a range, from its units at {count.name.at}", statement.at, hint)
-        if self._for_all and declared.is_default_count:
+        if self._for_all and declared.is_default_number:
             message = "a default for units and 'redundancy all' both give every other component its range"
             raise ModelError(message, count.name.at, "keep one of them")
         counts = {_units(unit.fields["units"].value, self._scope) for unit in declared.units if "units" in unit.fields}
