@@ -124,3 +124,25 @@ def ha_kuo(file: Any) -> Iterator[Case]:
         [f"reliability = {r}" for r in second["parallel_r"]], second["minimal_paths"], second["constraints"], {}
     )
     yield Case("E2", model + "\nredundancy all in 1..", 1 - second["computed_here"]["reliability"])
+
+
+def _continuous_text(case: Any, life: str, cost: str) -> str:
+    lines = [
+        f"component c{place} {{ {life}, cost(n, r) = {alpha}e-5 * {cost}^1.5 * (n + exp(n / 4)),"
+        f" volume(n) = {volume} * n^2, weight(n) = {weight} * n * exp(n / 4) }}"
+        for place, (alpha, volume, weight) in enumerate(zip(case["alpha_1e5"], case["v"], case["w"]), 1)
+    ]
+    lines += ["path " + ", ".join(f"c{member}" for member in path) for path in case["paths"]]
+    lines += [f"constraint {name} <= {case[name[0].upper()]}" for name in ("volume", "cost", "weight")]
+    return "\n".join([*lines, "redundancy all in 1..10"])
+
+
+def continuous(file: Any) -> Iterator[Case]:
+    """Reliability and redundancy chosen together. For cold standby the choice is the rate, which is -ln r / 1000 h."""
+    for case in file["cases"]:
+        text = _continuous_text(case, "reliability in 0.5..0.999999", "(-1000 / log(r))")
+        yield Case(case["name"], text, 1 - case["best_reliability"], case)
+    for case in (case for case in file["cases"] if "best_with_cold_standby" in case):
+        life = "failure_rate in 1.0000005e-9..6.9314718e-4, strategy = cold, switch = 0.99"
+        text = "mission 1000 h\n" + _continuous_text(case, life, "(1 / r)")
+        yield Case(f"{case['name']}, cold standby", text, 1 - case["best_with_cold_standby"], case)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import Expression, Number, Variable
 from ..runtime.arrays import Flags, Floats
-from ..runtime.jit import inner, kernel
+from ..runtime.jit import inner, tiered
 from . import intervals
 from .amounts import Scale
 from .quantities import Quantities
@@ -116,7 +116,7 @@ def least_loads(limits: Limits, low: Floats, high: Floats, stack: Floats, loads:
     return holds
 
 
-@kernel
+@tiered(most_cells=300)
 def _run_each(code: Floats, low: Floats, high: Floats, settled: Flags, stack: Floats, values: Floats) -> None:
     for box in range(len(low)):
         _run_code(code, low[box], high[box], settled[box], stack, values[box])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model import Design, Location, Model, Structure
 from ..runtime.arrays import Flags, Floats, Ints
-from ..runtime.jit import kernel
+from ..runtime.jit import tiered
 from ..structure.build import diagram_of
 from ..structure.diagram import Diagram, outcome_probability
 from ..structure.layers import Layers, layers_of
@@ -54,7 +54,7 @@ class Scenarios(NamedTuple):
     fails: Floats
 
 
-@kernel
+@tiered()
 def _loads(limits: Limits, totals: Floats, stack: Floats, loads: Floats) -> bool:
     return least_loads(limits, totals, totals, stack, loads)
 

@@ -1,6 +1,6 @@
 """The models that can be scored, but not searched. Each is refused by name."""
 
-from ..model import Component, Model, ModelError, Option
+from ..model import Component, Model, ModelError, Option, Structured
 from ..model.expressions import CHOICE, variables
 from ..structure.coherence import helping_by_failing
 from .frequency import refuse_frequency
@@ -18,7 +18,9 @@ def _has_choice(model: Model, place: int) -> bool:
 
 
 def _refuse_helpful_failures(model: Model) -> None:
-    for place in (place for place in helping_by_failing(model) if _has_choice(model, place)):
+    systems: list[Structured] = [model, *(part.assembly for part in model.components if part.assembly)]
+    helping = (place for system in systems for place in helping_by_failing(system))
+    for place in (place for place in helping if _has_choice(model, place)):
         component = model.components[place]
         message = f"'{component.name}' can help the system by failing, so its design cannot be optimised"
         hint = "give it a fixed number of units and one option, or score designs with 'redlang eval'"

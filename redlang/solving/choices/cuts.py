@@ -25,7 +25,7 @@ _TINY = 1e-300
 
 
 def path_shares(diagram: Diagram, weights: Floats, works: Floats, fails: Floats) -> tuple[float, Floats, Floats]:
-    """The unreliability, and its shares in which each subsystem fails and works, from odds by `[subsystem, scenario]`."""
+    """The unreliability, and its shares in which each subsystem fails and works, by `[subsystem, scenario]`."""
     levels = [(place, slice(start, end)) for place, start, end in zip(diagram.order, diagram.first, diagram.first[1:])]
     value, mass = np.zeros((2, diagram.size + 2, len(weights)))
     value[-1], mass[0] = 1.0, weights

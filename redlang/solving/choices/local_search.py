@@ -36,7 +36,8 @@ class LocalSearch:
                 (shares * np.log(np.maximum(odds[2], _TINY) / np.maximum(odds[1], _TINY))).sum(axis=1)
                 for shares, odds in ((failing, fails), (working, works))
             )
-            slopes = np.vstack([change, (use[2] - use[1]).T]) / np.maximum(above - below, _TINY)
+            # SLSQP reads a gradient as contiguous, whatever its strides.
+            slopes = np.ascontiguousarray(np.vstack([change, (use[2] - use[1]).T]) / np.maximum(above - below, _TINY))
             self._last = positions.tobytes(), np.append(math.log(max(total, _TINY)), use[0].sum(axis=0)), slopes
             self.evaluations += 1
         return self._last[1:]
