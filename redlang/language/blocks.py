@@ -1,7 +1,7 @@
 """Checks nested blocks and the gates of fault trees, which become one kind of gate."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 

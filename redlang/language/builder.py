@@ -1,14 +1,17 @@
 """Turns each grammar rule into syntax as the parser reduces it. Methods are named for the rules of red.lark."""
 
-import re
-from typing import Any
+from __future__ import annotations
 
-from lark import Token, Transformer
+import re
+from typing import TYPE_CHECKING, Any
 
 from ..model import Location
 from . import syntax
 from .plain import read_plain_component
 from .source import Source
+
+if TYPE_CHECKING:
+    from lark import Token
 
 _PASTED_SIGNS = str.maketrans({"−": "-", "–": "-", "‑": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"})
 _RELATIONS = {"≤": "<=", "⩽": "<=", "≦": "<=", "≥": ">=", "⩾": ">=", "≧": ">="}
@@ -37,7 +40,7 @@ def _applied(at: Location, operator: str, operands: list[syntax.Node]) -> syntax
     return syntax.Apply(at, operator, operands)
 
 
-class Builder(Transformer):
+class Builder:
     """Collects statements in `statements`, so that those before a syntax error are kept."""
 
     source: Source
@@ -84,7 +87,7 @@ class Builder(Transformer):
 
     def indexed(self, parts: list[Any]) -> syntax.Name:
         stem, at = parts[0].text, self._span(parts[0].at, self._at(parts[-1]))
-        indices = [None if isinstance(index, Token) else index for index in parts[1:-1]]
+        indices = [None if isinstance(index, str) else index for index in parts[1:-1]]
         if all(index is None or _is_short_and_whole(index) for index in indices):
             return syntax.member(at, stem, [index and int(index.text) for index in indices])
         self.needs_expansion = True

@@ -1,7 +1,6 @@
 """Finds a model's text: a file, or one of the shipped models."""
 
 from dataclasses import replace
-from importlib import resources
 from pathlib import Path
 
 from ..model import Location, ModelError
@@ -10,6 +9,8 @@ from .source import Source, read_file
 
 
 def _shipped(pattern: str) -> list[Path]:
+    from importlib import resources
+
     return sorted(Path(str(resources.files("redlang.models"))).glob(pattern))
 
 

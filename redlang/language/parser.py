@@ -1,23 +1,23 @@
 """Text to syntax, going on past an error so that one run reports them all."""
 
+from __future__ import annotations
+
 import io
 import re
 import sys
 import threading
 from collections.abc import Iterator
 from functools import cache as memoize
-from importlib import resources
-
-import lark
-from lark import Lark, TextSlice, Token, UnexpectedInput
-from lark.lark import PostLex
+from typing import TYPE_CHECKING
 
 from ..model import Diagnostic, ModelError, caps
-from ..runtime import cache
 from . import syntax
 from .builder import Builder
 from .source import Source
 from .syntax_errors import KEYWORDS, explain
+
+if TYPE_CHECKING:
+    from lark import Token
 
 _MOST_ERRORS = 50
 _CONTINUED_BY = {"_COMMA", "_EQUALS", "PLUS", "MINUS", "TIMES", "DIVIDE", "POWER", "RELATION", "TWO_WAY", "ONE_WAY"}
@@ -25,10 +25,11 @@ _BRACKETS = {"LEFT": 1, "RIGHT": -1, "_OPEN_INDEX": 1, "CLOSE_INDEX": -1}
 _BRACES = {"_OPEN": 1, "_CLOSE": -1}
 _BRACE_OR_TEXT = re.compile(r'[{}]|#[^\n]*|"(?:[^"\\\n]|\\.)*"')
 _STATEMENT_START = re.compile(rf"^[^\S\n]*({'|'.join(KEYWORDS)})[^\S\n]+(?=[\w\"“({{])", re.IGNORECASE | re.MULTILINE)
+_LONE_IMPORT = re.compile(r'import "([^"\\\n]*)"')
 _HEAD = re.compile(r'(?:\s|#[^\n]*)*(\w*)[^\S\n]*(?:["“]([^"”\n]*)|([^\s={(]*))')
 
 
-class _LineJoiner(PostLex):
+class _LineJoiner:
     """Drops the line ends that do not end anything, and keeps the tokens of the statement being read."""
 
     always_accept = ("_NL",)
@@ -63,6 +64,13 @@ class _Parser:
     """Lark's tables take long to build and little time to load, so they are kept in the cache."""
 
     def __init__(self) -> None:
+        from importlib import resources
+
+        import lark
+        from lark import Lark
+
+        from ..runtime import cache
+
         self.builder = Builder()
         self.joiner = _LineJoiner(self.builder)
         grammar = resources.files("redlang.grammar").joinpath("red.lark").read_text(encoding="utf-8")
@@ -109,6 +117,11 @@ def _next_statement(text: str, start: int, failed_at: int, keyword: str) -> int:
 
 def parse(source: Source) -> tuple[list[syntax.Statement], list[Diagnostic]]:
     """The statements of a model, and its syntax errors."""
+    # The model that an Open-PSA file stands for needs no parser, which takes longer to load than most such files do.
+    if alone := _LONE_IMPORT.fullmatch(source.text):
+        return [syntax.Import(source.location(1, 8, len(alone[1]) + 2), alone[1])], []
+    from lark import TextSlice, UnexpectedInput
+
     text = source.text + "\n"
     errors: list[Diagnostic] = []
     with _in_use:
@@ -133,6 +146,8 @@ def parse(source: Source) -> tuple[list[syntax.Statement], list[Diagnostic]]:
 
 def parse_expression(source: Source) -> syntax.Node:
     """One expression that stands alone, as in `--set` or a table cell."""
+    from lark import UnexpectedInput
+
     with _in_use:
         parser = _parser()
         parser.builder.begin(source)

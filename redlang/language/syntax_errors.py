@@ -1,12 +1,16 @@
 """Says what a syntax error is in the user's terms, and what probably caused it."""
 
-import re
+from __future__ import annotations
 
-from lark import Token, UnexpectedInput, UnexpectedToken
+import re
+from typing import TYPE_CHECKING
 
 from ..model import Diagnostic
 from ..model.diagnostics import did_you_mean
 from .source import Source
+
+if TYPE_CHECKING:
+    from lark import Token, UnexpectedInput
 
 KEYWORDS = (
     *("model", "param", "mission", "component", "components", "redundancy", "path", "cut", "block", "system"),
@@ -102,6 +106,8 @@ def _hint(found: str, expected: str, previous: Token | None) -> str:
 
 def explain(error: UnexpectedInput, source: Source, tokens: list[Token]) -> Diagnostic:
     """The diagnostic for `error`, met after `tokens` of a statement."""
+    from lark import UnexpectedToken
+
     at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
     offset = len(source.text) if at_end else min(error.pos_in_stream or 0, len(source.text))
     before = [token for token in tokens if (token.start_pos or 0) < offset]
