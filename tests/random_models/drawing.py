@@ -10,7 +10,10 @@ from .drawing_parts import PartDrawer
 from .oracle import passed_by_state
 from .structures import random_structure
 
-RELEASED = ("formulas", "wide ranges", "open ranges", "overrides", "units", "magnitudes", "ties", "coupled", "deep")
+RELEASED = (
+    *("formulas", "wide ranges", "open ranges", "overrides", "units", "magnitudes", "ties", "coupled", "high powers"),
+    "deep",
+)
 STYLES = ("units", "loops", "defaults", "tables", "fault trees", "imports")
 FEATURES = (
     *RELEASED,

@@ -19,7 +19,6 @@ _COUPLED = (
     "log({a} + 1) - {b} / 2",
     "({a} - {b})^2",
     "({a} - {b})^12",
-    "({a} - {b})^16",
     "{a}^9 + {b}^9",
 )
 
@@ -67,4 +66,8 @@ def with_goals(rng, case, features):
     for _ in range(rng.randint(1, 2) * ("coupled" in features)):
         a, b = (f"units({name})" for name in rng.sample(list(case.places), 2))
         wanted.append((rng.choice(_COUPLED).format(a=a, b=b), rng.choice(["<=", "<=", "<=", ">=", "=="])))
+    if "high powers" in features:
+        a, b = rng.sample(list(case.places), 2)
+        apart = int(totals["units"][a] - totals["units"][b]) + rng.choice([-1, 1])
+        wanted.append((f"(units({a}) - units({b}) - ({apart}))^{rng.choice([10, 14, 16, 20, 30])}", "<="))
     return replace(case, rules=tuple(_rule(rng, *each, totals) for each in wanted))

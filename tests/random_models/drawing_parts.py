@@ -151,7 +151,7 @@ class PartDrawer:
         if count == 1:
             shared, options = shared | options[0], [{}]
         need = 2 if shared.get("need") == 2 else 1
-        most = need + rng.choice([0, 1, 2, 2, 3, 3] if "ties" not in self.features else [4, 7])
+        most = need + rng.choice([0, 1, 2, 2, 3, 3] if not self.features & {"ties", "high powers"} else [4, 7])
         most = rng.choice([40, 60, 150]) if "wide ranges" in self.has and not is_timed else most
         can_mix = count > 1 and not self.has & {"standby", "crews", "repair in a mission", "choices", "open ranges"}
         mixed = can_mix and ("overrides" in self.has or rng.random() < 0.5)

@@ -56,8 +56,13 @@ def _solved(judge, model, solver):
 
 def _verified(judge, model):
     result = redlang.solve(model, time_limit=SECONDS, workers=1, verify=True)
-    yield from judge.claims(result.to_dict())
-    yield from (("verification fails", failure) for failure in result.verification.failures)
+    said, verification = result.to_dict(), result.verification
+    if verification.verdict.startswith("confirmed"):
+        said["status"] = verification.verdict.removeprefix("confirmed ")
+    elif result.is_proven:
+        yield "unproven", f"unconfirmed: {verification.detail}"
+    yield from judge.claims(said)
+    yield from (("verification fails", failure) for failure in verification.failures)
 
 
 def _evaluated(judge, model):
