@@ -63,6 +63,9 @@ class _Checker:
 
     def demand(self) -> Demand | None:
         statement = self.findings.only(self.statements.all(syntax.Demand), "demand")
+        if statement and (self.is_fault_tree or self.statements.all(syntax.Network)):
+            message = f"a demand has no meaning on a {'fault tree' if self.is_fault_tree else 'network'}"
+            self.findings.error(message, statement.at, "state the system with series and parallel")
         with self.findings.recording():
             return read_demand(statement, self.scope) if statement else None
         return None
@@ -115,6 +118,7 @@ class _Checker:
                 if allowed := ranges.of_component(declared):
                     component = self.components[component.name] = with_range(component, allowed)
                 check_formulas(component, declared)
+        ranges.warn_if_all_is_idle(self.declared.values(), self.findings)
 
     def read_copies(self, shape: Shape, names: Names, ranges: Ranges) -> None:
         for name, blocks in shape.copies.items():

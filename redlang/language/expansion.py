@@ -10,6 +10,7 @@ from .findings import AlreadyReportedError, Findings
 from .scope import Scope
 
 _LARGEST_INDEX = 10**9
+_PIECES_A_STATEMENT = 40  # Towards the limit, a long statement counts as several.
 _REPEATABLE = (
     *(syntax.Param, syntax.Component, syntax.Block, syntax.Redundancy, syntax.MemberSet, syntax.Cause),
     *(syntax.Constraint, syntax.Loop, syntax.Link),
@@ -32,7 +33,7 @@ class _Turn(NamedTuple):
     def at(self, place: Location) -> Location:
         if not self.text:
             return place
-        return syntax.InLoop(place.file, place.line, place.column, place.length, place.source, self.text)
+        return syntax.InLoop(place.file, place.line, place.column, place.length, place.source, turn=self.text)
 
 
 Template = Callable[[_Turn], Any]
@@ -115,6 +116,19 @@ class _Loop(NamedTuple):
         return (outer.then(self.statement.index.text, value) for value in self.span(outer))
 
 
+def _pieces(entry: Entry) -> int:
+    """How many names, numbers and operators it is made of."""
+    count, pending = 0, list[Any]([entry])
+    while pending:
+        part = pending.pop()
+        if isinstance(part, list | tuple):
+            pending += part
+        elif dataclasses.is_dataclass(part) and not isinstance(part, Location):
+            count += 1
+            pending += [getattr(part, field.name) for field in dataclasses.fields(part)]
+    return count
+
+
 def _holds(entry: Entry, kind: type) -> bool:
     return (
         any(_holds(inner, kind) for inner in entry.body) if isinstance(entry, syntax.Loop) else isinstance(entry, kind)
@@ -141,7 +155,7 @@ class Expander:
             raise ModelError(f"'{entry.index.text}' is already the index of an outer loop", entry.index.at)
         first, last = (templates.number(bound, "a loop's bound") for bound in (entry.first, entry.last))
         held = [inner for inner in entry.body if _holds(inner, self.kind)]
-        size = sum(1 + len(inner.options) if isinstance(inner, syntax.Component) else 1 for inner in held)
+        size = sum(1 if isinstance(inner, syntax.Loop) else 1 + _pieces(inner) // _PIECES_A_STATEMENT for inner in held)
         return _Loop(entry, first, last, [self._prepared(inner, indices | {entry.index.text}) for inner in held], size)
 
     def _count(self, loop: _Loop, outer: _Turn) -> None:
@@ -149,7 +163,7 @@ class Expander:
         self._size += len(loop.span(outer)) * loop.size
         if self._size > caps.EXPANDED_STATEMENTS:
             message = f"the loops expand to more than the limit of {caps.EXPANDED_STATEMENTS:,} statements"
-            raise ModelError(message, loop.statement.at)
+            raise ModelError(message, loop.statement.at, "for many like parts, use parts = ..., or copies of a block")
         inner_loops = [inner for inner in loop.body if isinstance(inner, _Loop)]
         for turn in loop.turns(outer) if inner_loops else ():
             for inner in inner_loops:

@@ -1,7 +1,8 @@
 """Gathers errors and warnings, so that checking can go on past each."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ from ..model import Diagnostic, Location, ModelError
 from . import syntax
 
 _MOST_ERRORS = 100
+_MOST_ALIKE = 5
 _INDICES = re.compile(r"\[[-0-9,*]+\]")
 _NUMBERS = re.compile(r"-?[0-9][-+0-9.,e]*")
 
@@ -34,6 +36,18 @@ def _with_turn(diagnostic: Diagnostic) -> Diagnostic:
         return diagnostic
     place = Location(at.file, at.line, at.column, at.length, at.source)
     return replace(diagnostic, message=f"{diagnostic.message} (where {at.turn})", location=place)
+
+
+def _folded(diagnostics: list[Diagnostic]) -> Iterator[Diagnostic]:
+    """Without all but the first few of a warning that a long table repeats word for word."""
+    totals = Counter(found.message for found in diagnostics if found.severity == "warning")
+    seen: Counter[str] = Counter()
+    for found in diagnostics:
+        seen[found.message] += 1
+        if seen[found.message] == _MOST_ALIKE < totals[found.message]:
+            yield replace(found, message=f"{found.message} (and in {totals[found.message] - _MOST_ALIKE} more places)")
+        elif seen[found.message] <= _MOST_ALIKE or found.severity == "error":
+            yield found
 
 
 class Findings:
@@ -77,7 +91,7 @@ class Findings:
     def in_order(self) -> list[Diagnostic]:
         """Everything recorded, by place."""
         return sorted(
-            map(_with_turn, self._diagnostics.values()),
+            _folded(list(map(_with_turn, self._diagnostics.values()))),
             key=lambda found: (found.location.file, found.location.line) if found.location else ("", 0),
         )
 

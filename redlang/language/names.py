@@ -124,6 +124,8 @@ class Names:
                 raise self.unknown(name, "family")
         elif name.text not in self and name.builtin == "all":
             texts = self._all
+            if not texts and not self.complete:
+                raise AlreadyReportedError
         else:
             return [name]
         self._listed += len(texts)

@@ -1,6 +1,6 @@
 """Gives components and copied blocks their ranges of units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -53,6 +53,13 @@ class Ranges:
                     findings.error(f"'{name.text}' already has a range, on line {first.at.line}", name.at)
             with findings.recording():
                 self._ranges[id(statement)] = _read_range(statement, scope)
+
+    def warn_if_all_is_idle(self, components: Iterable[Declared], findings: Findings) -> None:
+        """Warn where `units` fields leave `redundancy all` nothing, as a table of what is installed may."""
+        unnamed = [declared for declared in components if declared.name.text not in self.named]
+        if self._for_all and unnamed and all(each.number and not each.is_default_number for each in unnamed):
+            message = "'redundancy all' covers nothing, because the components state their units"
+            findings.warn(message, self._for_all.at, "leave out the field units where the number is to be chosen")
 
     def of_block(self, name: str) -> Range | None:
         """The range of a block's copies."""

@@ -95,8 +95,9 @@ def _hint(found: str, expected: str, previous: Token | None) -> str:
         if found[0].isdigit():
             return "write a number without spaces in it"
         if found.isalpha():
-            units = "the units are s, min, h, d, weeks, months, y, FIT and FPMH" + (
-                "; entries are separated by commas" * ("'}'" in expected)
+            units = (
+                "the units are s, min, h, d, weeks, months, y, FIT and FPMH; any other quantity is a bare number"
+                + (", and entries are separated by commas" * ("'}'" in expected))
             )
             return did_you_mean(found, ["mixed"]) or units
     if previous is not None and previous.type == "NAME" and found.isalnum() and "','" in expected:
