@@ -16,7 +16,7 @@ from ..solving.request import check_whole
 
 MOST_VALUES = 1000
 _MOST_STEPS = 20
-_FEWEST_WHOLE_STEPS = 5
+_FEWEST_WHOLE_STEPS = 3
 # Ends this many times apart are spaced by ratio, as failure rates need.
 _WIDE_RATIO = 100
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%|/?\s*[^\W\d][\w ]*)?\s*")

@@ -41,7 +41,7 @@ def _prepared(command: click.Command) -> click.Command:
 def redlang() -> None:
     """Decide where redundancy goes.
 
-    MODEL is a .red file, - for standard input, or the name of a shipped model.
+    MODEL is a .red file, an Open-PSA .xml file, - for standard input, or the name of a shipped model.
 
     \b
     Example:

@@ -13,7 +13,7 @@ from . import common
     "--output", default=common.STANDARD_STREAM, metavar="FILE.svg", help="Where to write; by default, standard output."
 )
 def command(source: str, params: dict[str, str], design: str | None, output: str) -> int:
-    """Draw MODEL as a block diagram or a network, with the units of a design if one is given.
+    """Draw MODEL as a block diagram, a network or a fault tree, with the units of a design if one is given.
 
     \b
     Example:

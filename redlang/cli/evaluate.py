@@ -22,6 +22,7 @@ def command(source: str, params: dict[str, str], design: str | None, report: str
     common.check_outputs(model, as_json, report)
 
     from ..report.designs import result_blocks
+    from ..report.figures import figure_plots
     from ..report.live import showing
     from ..report.weak_points import weak_point_blocks
 
@@ -31,6 +32,6 @@ def command(source: str, params: dict[str, str], design: str | None, report: str
     if as_json:
         common.emit_json(described)
     elif report != common.STANDARD_STREAM:
-        common.emit_report(model.title, [*result_blocks(result), *weak_point_blocks(result)])
+        common.emit_report(model.title, [*result_blocks(result), *figure_plots(result), *weak_point_blocks(result)])
     common.write_report(report, result)
     return common.exit_code(result.stopped_by, result.status == "feasible")

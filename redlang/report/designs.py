@@ -4,11 +4,27 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..analysis.evaluation import Evaluation, examined
+from ..model import Model
 from ..solving.result import Result, Verification
+from ..solving.scoring import Score
 from .blocks import Block, Fact, Table, Tone, table
 from .families import family_of, folded, members_text
+from .figures import averaging_facts, figure_facts, left_out_facts, sound_digits
 from .numbers import counted, duration, lower_bound, number, percent, probability
-from .wording import MOST_COUNTS, fitted_with, measure_names, odds_text, stop_text, units_text
+from .wording import (
+    MOST_COUNTS,
+    chance_heading,
+    fitted_with,
+    has_choice,
+    is_fixed_tree,
+    is_sum_minimized,
+    measure_names,
+    odds_text,
+    part_noun,
+    stop_text,
+    top_name,
+    units_text,
+)
 
 _MOST_RESOURCE_COLUMNS = 5
 _MOST_TALLIED = 8
@@ -50,14 +66,25 @@ def design_table(design: Evaluation, title: str = "Design") -> Table:
             *("" if parts[first].assembly else number(use, 6) for use in uses),
         ]
 
-    groups = list(folded(range(len(parts)), lambda at: (family_of(parts[at].name), fillings[at].units, contents[at])))
-    note = "Units are those of one member or copy, and resources those of all together."
+    def is_shown(place: int) -> bool:
+        """Most events of a fault tree are no part of the design."""
+        uses = (parts[place].use(name, fillings[place]) for name in resources)
+        return not model.is_fault_tree or has_choice(parts[place]) or any(uses)
+
+    shown = list(filter(is_shown, range(len(parts))))
+    groups = list(folded(shown, lambda at: (family_of(parts[at].name), fillings[at].units, contents[at])))
+    notes = {
+        "Units are those of one member or copy, and resources those of all together.": (
+            len(groups) < len(shown) or model.holders
+        ),
+        f"A subsystem's un{model.measure} is the chance that it passes nothing.": model.demand,
+    }
     return table(
         title,
-        ["Component", "Members", "Units", "Fitted", measure_names(model)[1], *resources],
+        [part_noun(model), "Members", "Units", "Fitted", chance_heading(model), *resources],
         "lrrlr" + "r" * len(resources),
         map(row, groups),
-        note * (len(groups) < len(parts) or bool(model.holders)),
+        " ".join(note for note, applies in notes.items() if applies),
         of_components=True,
     )
 
@@ -105,26 +132,49 @@ def _units_fact(units: Sequence[int]) -> Fact:
     return Fact("Units", f"{sum(units):,} in {len(units):,} components: {', '.join(listed)}")
 
 
+def _objective_facts(model: Model, score: Score) -> list[Fact]:
+    """The objective, unless the totals or the unreliability already show it."""
+    if score.cost is None or not is_sum_minimized(model):
+        return []
+    if not model.failure_price:
+        return [Fact("Objective", f"{model.minimize} = {number(score.objective)}")]
+    priced = f"{number(score.objective - score.cost, 8)} is the price of un{model.measure}"
+    return [Fact("Objective", f"{number(score.objective)}, of which {priced}")]
+
+
 def _headline(result: Result) -> list[Fact]:
-    facts = []
-    if result.score:
-        odds = odds_text(result.reliability, result.unreliability, 12)
-        facts += [_units_fact(result.units or ()), *map(Fact, measure_names(result.model), odds)]
-        totals = [f"{name} {number(total)}" for name, total in result.score.resources.items()]
-        facts += [Fact("Totals", ", ".join(totals))] * bool(totals)
-    return [*facts, status_fact(result)]
+    model, score = result.model, result.score
+    if score is None:
+        return [status_fact(result)]
+    odds = odds_text(score.reliability, score.unreliability, sound_digits(result.figures))
+    top = top_name(model) if model.is_fault_tree else None
+    totals = [f"{name} {number(total)}" for name, total in score.resources.items()]
+    return [
+        *[_units_fact(result.units or ())] * (not is_fixed_tree(model)),
+        *map(Fact, measure_names(model), odds),
+        *[Fact("Top event", f"{top}, with probability {odds[1]}")] * bool(top),
+        *figure_facts(result),
+        *[Fact("Totals", ", ".join(totals))] * bool(totals),
+        *_objective_facts(model, score),
+        status_fact(result),
+    ]
 
 
-def _next_unit(design: Evaluation) -> Fact:
+def _next_unit(design: Evaluation) -> list[Fact]:
     step, model = design.margins.next_unit, design.model
+    if is_fixed_tree(model):
+        return []
     if step is None:
-        return Fact("Best next unit", "none: no unit that the ranges allow would help.")
+        none = [Fact("Best next unit", "none: no unit that the ranges allow would help.")]
+        return left_out_facts({"next_unit": reason}, "next_unit") if (reason := design.margins.left_out) else none
     unit = step.component + (f" ({step.option})" if step.option else "")
+    unit += " in each copy" * (model.places[step.component] in model.holders)
     price = ", ".join(f"{name} {'+' * (use > 0)}{number(use, 6)}" for name, use in step.uses.items() if use)
     share = percent(step.gain / (step.gain + step.unreliability))
     text = f"{unit}, for {price or 'nothing'}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
     broken = ", ".join(f"'{model.limits[place].name}'" for place in step.breaks)
-    return Fact("Best next unit", text + f" That breaks {broken}." * bool(broken))
+    text += f" That is worth {number(float(model.failure_price) * step.gain, 6)}." * bool(model.failure_price)
+    return [Fact("Best next unit", text + f" That breaks {broken}." * bool(broken))]
 
 
 def _verification_blocks(verification: Verification) -> list[Block]:
@@ -134,6 +184,7 @@ def _verification_blocks(verification: Verification) -> list[Block]:
     if verification.rescored_by and not verification.failures:
         text = f"the {verification.rescored_by} gives the same score, and the limits hold in exact arithmetic."
         facts.append(Fact("Re-checked", text))
+    facts += [Fact("Independence", f"{verification.independence}.")] * bool(verification.independence)
     better = verification.rival if verification.verdict == "a better design exists" else None
     design = examined(better)
     return [facts, design_table(design, "The better design"), _headline(design)] if design else [facts]
@@ -151,12 +202,13 @@ def _effort(result: Result) -> list[Fact]:
 
 def result_blocks(result: Result) -> list[Block]:
     """The design, the headline, the limits, and how the result was found and checked."""
-    closing = [*_effort(result), *(Fact("Note", note, "caution") for note in result.notes)]
+    closing = [*averaging_facts(result.figures), *_effort(result)]
+    closing += [Fact("Note", note, "caution") for note in result.notes]
     if design := examined(result):
         limits = table(
             "Limits", ["Constraint", "Value", "Limit", "Slack", ""], "lrrrl", _limit_rows(design), of_components=True
         )
-        blocks: list[Block] = [design_table(design), _headline(result), limits, [_next_unit(design), *closing]]
+        blocks: list[Block] = [design_table(design), _headline(result), limits, [*_next_unit(design), *closing]]
     else:
         blocks = [[*_headline(result), *closing]]
     return blocks + (_verification_blocks(result.verification) if result.verification else [])

@@ -19,6 +19,7 @@ from ..structure.products import disjoint_products
 from ..version import __version__
 from .blocks import Block, Fact, Plot, Table
 from .designs import design_table, result_blocks
+from .figures import figure_plots
 from .formulas import formula_text
 from .inventory import model_facts
 from .pictures import charts, system_picture
@@ -54,7 +55,7 @@ def _design_sections(result: Result, is_brief: bool) -> Iterator[Section]:
     if design is None:
         yield Section("", [*blocks[1:]])
         return
-    yield Section("", [blocks[0], *blocks[2:]])
+    yield Section("", [*figure_plots(design), blocks[0], *blocks[2:]])
     if not is_brief or result.solver is None:
         curve = [life_plot(design.life, model.mission)] if design.life else []
         yield Section("Weak points", [*weak_point_blocks(design), *curve])

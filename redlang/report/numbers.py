@@ -8,6 +8,7 @@ from fractions import Fraction
 UNDERFLOW = 1e-300
 _MOST_NINES = 12
 _DIGITS_PAST_NINES = 4
+_HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1, "years": 8760}
 
 
 def number(value: float | Fraction | None, digits: int = 10) -> str:
@@ -21,6 +22,11 @@ def number(value: float | Fraction | None, digits: int = 10) -> str:
     if -UNDERFLOW < value < UNDERFLOW:
         return f"below {UNDERFLOW:g}"
     return f"{float(min(max(value, -1e308), 1e308)):.{digits}g}".replace("e-0", "e-").replace("e+0", "e+")
+
+
+def rounded(value: float, digits: int) -> str:
+    """A measured number to so many significant digits, with zeros in place of a small exponent."""
+    return number(float(f"{value:.{digits}g}"), digits)
 
 
 def probability(value: float, complement: float, digits: int = 6) -> str:
@@ -42,9 +48,19 @@ def lower_bound(value: float, digits: int = 6) -> str:
     return number(float(Context(digits, ROUND_FLOOR).create_decimal(repr(value))), digits)
 
 
-def percent(share: float) -> str:
+def percent(share: float, digits: int = 3) -> str:
     """A share in per cent, which reads 100% only if it is the whole."""
-    return "over 99.9%" if 0.9995 <= share < 1 else f"{number(float(f'{100 * share:.3g}'), 3)}%"
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{rounded(100 * share, digits)}%"
+
+
+def time_text(hours: float, largest: str = "years") -> str:
+    """A time in the largest unit that it fills, up to `largest`. Years follow the hours."""
+    units = list(_HOURS_IN)[: list(_HOURS_IN).index(largest) + 1]
+    unit = next((unit for unit in reversed(units) if hours >= _HOURS_IN[unit]), "s")
+    if hours in (0, math.inf):
+        return "infinite" if hours else "0 h"
+    own = f"{rounded(hours / _HOURS_IN[unit], 3 if unit == 'years' else 4)} {unit}"
+    return f"{rounded(hours, 6)} h ({own})" if unit == "years" else own
 
 
 def duration(seconds: float) -> str:

@@ -11,21 +11,12 @@ from ..model.arithmetic import plain
 from ..model.diagnostics import printable
 from ..solving.result import Result
 from .sweeps import design_numbers
-from .wording import fitted_with, has_alternatives
+from .wording import fitted_with, has_alternatives, is_sum_minimized
 
 # A column is known by its kind and its heading, since a component may have any name, such as `status`.
 Cells = Mapping[tuple[str, str], object]
 
 _KINDS = ("setting", "objective", "total", "odds", "sweep", "units", "fitted", "figure")
-_FIGURES = (
-    "failure_frequency",
-    "mean_up_time",
-    "mean_down_time",
-    "downtime_per_year",
-    "risk_reduction_factor",
-    "sil",
-    "expected_shortfall",
-)
 
 
 def _inert(cell: object) -> object:
@@ -43,11 +34,14 @@ def _written(rows: Iterable[Sequence[object]]) -> str:
 
 def _cells(point: Result) -> Cells:
     """A result's totals, its probabilities, its status, its units, what they are, and its other figures."""
-    model, described = point.model, point.to_dict()
+    model, figures = point.model, point.figures.to_dict()
     odds = {model.measure: point.reliability, f"un{model.measure}": point.unreliability, "status": point.status}
     filled = list(zip(model.components, point.fillings or [None] * len(model.components)))
-    figures = {key: described[key] for key in _FIGURES if key in described} | (described.get("uncertainty") or {})
+    spread, averaging = figures.get("uncertainty", {}), figures.get("averaging", {})
+    figures |= {key: spread.get(key) for key in ("p05", "p50", "p95", "chance_of_target")}
+    figures["relative_error"] = averaging.get("relative_error")
     return {
+        **({("objective", "objective"): point.objective} if is_sum_minimized(model) else {}),
         **{("total", name): point.resources.get(name) for name in model.resources},
         **{("odds", name): value for name, value in odds.items()},
         **{("units", part.name): filling and filling.units for part, filling in filled},

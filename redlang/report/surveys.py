@@ -7,8 +7,18 @@ from ..solving.contract import OPTIMALITY_GAP
 from ..solving.result import Result
 from .axes import linear_axis, log_axis
 from .blocks import Block, Dot, Fact, Line, Plot, table
+from .figures import sampling_facts
 from .numbers import counted, duration, number, percent
-from .wording import measure_names, odds_text, status_text, stop_text, units_text
+from .wording import (
+    has_alternatives,
+    is_sum_minimized,
+    measure_names,
+    objective_heading,
+    odds_text,
+    status_text,
+    stop_text,
+    units_text,
+)
 
 STUDY_TITLE = "Kim and Kim's experiment"
 
@@ -29,6 +39,7 @@ def _frontier_facts(frontier: Frontier) -> list[Fact]:
         met = next((point for point in points if (point.unreliability or 0) <= target * (1 + 1e-12)), None)
         reached = f"first met at {frontier.over} {number(met.resources[frontier.over])}." if met else "not met."
         facts.append(Fact("Target", f"un{frontier.model.measure} {number(target)}, {reached}"))
+    facts += sampling_facts(frontier.points)
     effort = [frontier.request.solver, duration(frontier.seconds), stop_text(frontier.stopped_by)]
     facts.append(Fact("Solver", ", ".join(filter(None, effort))))
     if frontier.stopped_by == "time_limit" or proven < len(points):
@@ -61,17 +72,17 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
             number(point.resources[frontier.over], 8),
             odds_text(point.reliability, point.unreliability)[0],
             odds_text(point.reliability, point.unreliability, digits)[1],
+            number(point.objective, 8) * is_sum_minimized(frontier.model),
             status_text(point),
             units_text(point.units),
         ]
         for point in frontier.points
     )
-    headings = [frontier.over, *measure_names(frontier.model), "Optimal", "Units"]
-    note = "--csv and --json say which options each point uses." * any(
-        part.has_options for part in frontier.model.components
-    )
+    headings = [frontier.over, *measure_names(frontier.model), "Objective", "Optimal", "Units"]
+    has_more = any(part.has_options or has_alternatives(part) for part in frontier.model.components)
+    note = "--csv and --json say which options and values each point uses." * has_more
     plot: Block = _frontier_plot(frontier) if frontier.points else []
-    return [table("Trade-off", headings, "rrrrl", rows, note), plot, _frontier_facts(frontier)]
+    return [table("Trade-off", headings, "rrrrrl", rows, note), plot, _frontier_facts(frontier)]
 
 
 def _excess(result: Result, best: Result | None) -> str:
@@ -98,8 +109,9 @@ def comparison_blocks(comparison: Comparison) -> list[Block]:
         ]
         for result in comparison.results
     )
-    headings = ["Solver", model.minimize or "", measure_names(model)[1], "Excess", "Optimal", "Time", "Units"]
+    headings = ["Solver", objective_heading(model), measure_names(model)[1], "Excess", "Optimal", "Time", "Units"]
     facts = [Fact("Skipped", f"{reason.message}.") for reason in comparison.skipped.values()]
+    facts += sampling_facts(comparison.results)
     if late := [str(result.solver) for result in comparison.results if result.stopped_by == "time_limit"]:
         facts.append(Fact("Time limit", f"{', '.join(late)} stopped after {comparison.request.time_limit:g} s."))
     facts += [Fact("Note", "Interrupted.", "caution")] * (comparison.stopped_by == "interrupted")

@@ -9,6 +9,7 @@ from ..solving.result import Result
 from .axes import linear_axis, log_axis
 from .blocks import Block, Dot, Fact, Line, Plot, table
 from .families import family_of, folded, members_text
+from .figures import sampling_facts
 from .numbers import counted, duration, number, percent
 from .wording import filling_text, measure_names, objective_heading, odds_text, status_text, stop_text, units_text
 
@@ -86,6 +87,7 @@ def _facts(sweep: Sweep) -> list[Fact]:
     else:
         facts = [Fact("Sweep", text + "None has a design.", "bad")]
     facts += [_one_design_fact(sweep)] if sweep.designs else []
+    facts += sampling_facts(sweep.points)
     effort = [sweep.request.solver, duration(sweep.seconds), stop_text(sweep.stopped_by)]
     noted: dict[str, list[int]] = {}
     for place, point in enumerate(sweep.points):

@@ -1,33 +1,43 @@
 """The report on where a design is weak."""
 
+import math
+
 from ..analysis.evaluation import Evaluation
 from ..analysis.life import LifeCurve
 from .axes import linear_axis, log_axis
 from .blocks import Block, Fact, Line, Plot, Table, table
 from .families import family_of, folded, members_text, names_text
-from .numbers import counted, number
-from .wording import odds_text
+from .figures import left_out_facts
+from .numbers import counted, number, time_text
+from .wording import odds_text, part_noun
 
 _MOST_NAMES = 20
-_HOURS_A_YEAR = 8760
 _CURVE_STEP = 5
 
 
 def _importance_table(design: Evaluation) -> Table:
+    model = design.model
     ranked = sorted(design.importance.items(), key=lambda entry: -entry[1].criticality)
-    cells = ((name, *(number(value, 4) for value in measures)) for name, measures in ranked)
+    # A fault tree's design table leaves most events out, so their probabilities stand here.
+    chances = dict(zip(model.places, design.subsystems.fails.tolist())) if model.is_fault_tree else {}
+    cells = (
+        (name, number(chances[name], 4) if chances else "", *(number(value, 4) for value in measures))
+        for name, measures in ranked
+    )
     groups = folded(cells, lambda row: (family_of(row[0]), *row[1:]))
     rows = ([members_text([row[0] for row in group]), *group[0][1:]] for group in groups)
     note = (
-        f"RAW: un{design.model.measure} rises this many times with the subsystem failed. "
+        f"RAW: un{model.measure} rises this many times with the subsystem failed. "
         "RRW: it falls this many times with the subsystem perfect."
     )
-    return table(
-        "Importance", ["Component", "Birnbaum", "Criticality", "RAW", "RRW"], "lrrrr", rows, note, of_components=True
-    )
+    note += " Within copies, the measures are of one copy's subsystem." * bool(model.holders)
+    headings = [part_noun(model), "Probability", "Birnbaum", "Criticality", "RAW", "RRW"]
+    return table("Importance", headings, "lrrrrr", rows, note, of_components=True)
 
 
 def _single_points(design: Evaluation) -> list[Fact]:
+    if left_out := left_out_facts(design.left_out, "single_points_of_failure"):
+        return left_out
     if design.reliability == 0:
         return [Fact("Single points of failure", "the system cannot work at all with this design.", "bad")]
     bare = [point.component for point in design.single_points if not point.spares]
@@ -43,9 +53,9 @@ def _single_points(design: Evaluation) -> list[Fact]:
         facts = [Fact("Single points of failure", f"{names_text(bare)}: one unit's failure stops the system.", "bad")]
     else:
         facts = [Fact("Single points of failure", "none: no one unit's failure stops the system.", "good")]
-    return facts + [Fact("Vital, but with spares", ", ".join(spared) + f" and {more:,} more" * (more > 0))] * bool(
-        spared
-    )
+    if spared:
+        facts.append(Fact("Vital, but with spares", ", ".join(spared) + f" and {more:,} more" * (more > 0)))
+    return facts
 
 
 def life_plot(life: LifeCurve, mission: float | None) -> Plot:
@@ -58,20 +68,23 @@ def life_plot(life: LifeCurve, mission: float | None) -> Plot:
 
 def _life_blocks(design: Evaluation) -> list[Block]:
     life = design.life
+    facts = left_out_facts(design.left_out, "mttf")
     if life is None:
-        reason = "not computed: a Weibull standby cannot be followed that far to the stated accuracy."
-        return [[Fact("Mean time to failure", reason, "caution")]] if design.model.has_lifetimes else []
-    mean = f"{number(life.mttf, 6)} h ({number(life.mttf / _HOURS_A_YEAR, 3)} years)"
-    if life.mttf == float("inf"):
-        mean = "infinite: units that do not age can keep the system working."
+        return [facts or left_out_facts(design.left_out, "curve")]
+    if life.mttf == math.inf:
+        facts = [Fact("Mean time to failure", "infinite: units that do not age can keep the system working.")]
+    elif life.mttf is not None:
+        facts = [Fact("Mean time to failure", time_text(life.mttf))]
     shown = list(zip(*life[:3]))[_CURVE_STEP::_CURVE_STEP]
     rows = ([number(hours, 6), *odds_text(works, fails)] for hours, works, fails in shown)
     curve = table("Over time", ["Hours", "Reliability", "Unreliability"], "rrr", rows)
-    return [curve, [Fact("Mean time to failure", mean)]]
+    return [curve, facts]
 
 
 def weak_point_blocks(design: Evaluation) -> list[Block]:
     """Importance, the likeliest cuts, single points of failure, and life."""
     rows = ([names_text(cut.components), number(cut.probability, 4)] for cut in design.cuts)
-    cuts = table("Likeliest minimal cuts", ["Subsystems", "All have failed"], "lr", rows)
-    return [_importance_table(design), cuts, _single_points(design), *_life_blocks(design)]
+    headings = ["Events", "Probability"] if design.model.is_fault_tree else ["Subsystems", "All have failed"]
+    cuts = table("Likeliest minimal cuts", headings, "lr", rows)
+    facts = [*left_out_facts(design.left_out, "sawtooth", "importance", "cuts"), *_single_points(design)]
+    return [_importance_table(design), cuts, facts, *_life_blocks(design)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..model import Component, Filling, Model
+from ..model import Blocks, Component, Filling, Model
 from ..model.arithmetic import plain
 from ..solving.result import Result
 from .numbers import counted, probability
@@ -17,11 +17,45 @@ def measure_names(model: Model) -> tuple[str, str]:
     return model.measure.capitalize(), f"Un{model.measure}"
 
 
+def part_noun(model: Model) -> str:
+    """What the model calls its components, as a heading."""
+    return "Event" if model.is_fault_tree else "Component"
+
+
+def chance_heading(model: Model) -> str:
+    """The heading over the chance that a subsystem has failed."""
+    return "Probability" if model.is_fault_tree else measure_names(model)[1]
+
+
+def top_name(model: Model) -> str | None:
+    """The name of a fault tree's top gate, if it has one."""
+    structure = model.structure_as_written or model.structure
+    gates = structure.gates if isinstance(structure, Blocks) else ()
+    gate = gates[-1] if gates else None
+    if gate and not gate.name and gate.kind == "atleast" and len(gate.inputs) == 1 and gate.inputs[0] < 0:
+        gate = gates[~gate.inputs[0]]
+    return gate.name if gate else None
+
+
+def has_choice(component: Component) -> bool:
+    """Whether the component can be filled in more than one way."""
+    fewest, most = component.unit_range(component.options[0])
+    return fewest != most or has_alternatives(component)
+
+
+def is_fixed_tree(model: Model) -> bool:
+    """Whether the model is a fault tree that is only there to be scored, so that units mean nothing to its reader."""
+    return model.is_fault_tree and not any(map(has_choice, model.components))
+
+
+def is_sum_minimized(model: Model) -> bool:
+    """Whether the objective is something other than one resource or the unreliability."""
+    return model.minimize is not None and model.minimize not in model.resources
+
+
 def objective_heading(model: Model) -> str:
     """A short name for what is made small."""
-    if model.minimize is None:
-        return measure_names(model)[1]
-    return model.minimize if model.minimize in model.resources else "Objective"
+    return "Objective" if is_sum_minimized(model) else model.minimize or measure_names(model)[1]
 
 
 def odds_text(works: float | None, fails: float | None, digits: int = 6) -> tuple[str, str]:

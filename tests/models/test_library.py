@@ -2,6 +2,7 @@ import json
 import re
 
 import pytest
+import textbook_models
 from helpers import close
 
 import redlang
@@ -17,9 +18,20 @@ def test_a_shipped_model_has_the_optimum_in_its_header(name):
     header = re.match(r"# .+\n# Origin: .+\n# Optimum: (.+)\n", text_of(name))
     expected, model = json.loads(header[1]), redlang.load(name)
     result = redlang.solve(model, verify=name != "network15")  # which only `exact` proves quickly
-    assert (result.status, list(result.units), model.warnings) == ("optimal", expected.pop("units"), ())
-    assert [getattr(result, key) for key in expected] == [close(value) for value in expected.values()]
-    assert name == "network15" or result.verification.verdict == "confirmed optimal"
+    assert (result.status, model.warnings) == ("optimal", ())
+    assert model.has_choices or list(result.units) == expected.pop("units")  # Two designs of `overspeed` tie.
+    tolerance = 1e-6 if model.has_choices else 1e-9
+    assert [getattr(result, key) for key in expected] == [close(value, tolerance) for value in expected.values()]
+    if result.verification:
+        assert result.verification.failures == ()
+        assert model.has_choices or result.verification.verdict == "confirmed optimal"
+
+
+@pytest.mark.parametrize("worked", textbook_models.WORKED, ids=lambda worked: worked.__name__)
+def test_a_header_has_the_optimum_of_a_brute_force_by_textbook_formulas(worked):
+    _, unreliability, units = min(worked(), key=lambda design: design[:2])
+    header = json.loads(re.search(r"# Optimum: (.+)", text_of(worked.__name__))[1])
+    assert header == {"units": list(units), "unreliability": close(unreliability, 1e-10)}
 
 
 def test_the_shipped_fyffe_has_the_published_optimum_for_another_weight():
