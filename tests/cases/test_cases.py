@@ -29,6 +29,12 @@ def own_words(printed, path):
     return " ".join(printed.split())
 
 
+def ties(result, cli, path, units):
+    """Whether the expected design is another optimum: as reliable as the result's, and with the same totals."""
+    other = cli("eval", path, "--design", ",".join(f"{name}={count}" for name, count in units.items()), "--json").json
+    return (other["resources"], other["unreliability"]) == (result["resources"], close(result["unreliability"], 1e-14))
+
+
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.relative_to(FOLDER).with_suffix("").as_posix())
 def test_case(path, cli):
     expected = json.loads(path.read_text(encoding="utf-8").splitlines()[0].removeprefix("# expect:"))
@@ -50,7 +56,7 @@ def test_case(path, cli):
         if key == "units":
             assert list(units.values()) == value
         elif key == "design":
-            assert {name: units[name] for name in value} == value
+            assert {name: units[name] for name in value} == value or ties(result, cli, path, value)
         elif key == "most_units":
             assert max(units.values()) <= value
         elif isinstance(value, dict):

@@ -129,7 +129,7 @@ class Judge:
         expected = {"unreliability": scored.unreliability.item()}
         if case.demand:
             expected["expected_shortfall"] = scored.shortfall.item()
-        elif result.get("failure_frequency") is not None or case.most_frequency is not None:
+        if result.get("failure_frequency") is not None or case.most_frequency is not None:
             expected["failure_frequency"] = scored.frequency.item()
         if case.minimize and (case.price or "objective" in result):
             expected["objective"] = (

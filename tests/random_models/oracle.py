@@ -11,15 +11,15 @@ import numpy as np
 from .case import RESOURCES, Copies, Sketch
 from .formulas import exact, exactly, holds, roughly
 from .scenes import scenes_of
-from .subsystems import behaviour, binomial, use_of
+from .subsystems import behaviour, use_of
 
 
 class Table(NamedTuple):
-    """`chances[scene, row, level]` of passing each of `levels`, and `frequency[scene, row]` of failing."""
+    """`chances[scene, row, level]` of passing each of `levels`, and `falls[before, after][scene, row]` an hour."""
 
     levels: list
     chances: np.ndarray
-    frequency: np.ndarray
+    falls: dict
 
 
 def _passed(case, node, states):
@@ -59,37 +59,51 @@ def _expected(values, chances):
     return total[:, :, 0]
 
 
-def _frequency(passed, tables):
-    """A subsystem is repaired as often as it fails, so it stops the system that often wherever its state decides."""
-    total = 0
+def _falls(passed, tables):
+    """The flow between each two values of `passed`: that of each subsystem, wherever its fall makes that change."""
+    total = defaultdict(float)
     for axis, table in enumerate(tables):
-        decides = (passed.take([0], axis) > 0) != (passed.take([-1], axis) > 0)
-        total += _expected(decides, [t.frequency[:, :, None] if t is table else t.chances for t in tables])
+        for ends, flow in table.falls.items():
+            before, after = (passed.take([table.levels.index(level)], axis) for level in ends)
+            chances = [flow[:, :, None] if each is table else each.chances for each in tables]
+            for old, new in set(zip(before.flat, after.flat)):
+                if old != new:
+                    total[old, new] += _expected((before == old) & (after == new), chances)
     return total
 
 
-def _stacked(rows, shape):
-    """`rows` holds a chance for each level; the result has one more axis for rows, and one for levels."""
-    levels = sorted({0, *itertools.chain(*rows)})
-    chances = np.zeros((*shape, len(rows), len(levels)))
+def _stacked(rows, keys, shape):
+    """`[scene, row, key]`, from a mapping of keys to arrays of that shape for each row."""
+    values = np.zeros((*shape, len(rows), len(keys)))
     for place, row in enumerate(rows):
-        for level, chance in row.items():
-            chances[..., place, levels.index(level)] = chance
-    return levels, chances.reshape(shape[0], -1, len(levels))
+        for key, value in row.items():
+            values[..., place, keys.index(key)] = value
+    return values.reshape(shape[0], math.prod(shape[1:]) * len(rows), len(keys))
 
 
-def _copied(one, count, need):
-    """The chance of each level that `count` copies pass together, given that of one."""
-    joint = {(0, 0): 1.0}
+def _table(rows, shape):
+    """`rows` holds the chances of levels and the flows between them."""
+    chances, falls = zip(*rows)
+    levels, pairs = sorted({0, *itertools.chain(*chances)}), sorted({*itertools.chain(*falls)})
+    flows = np.moveaxis(_stacked(falls, pairs, shape), -1, 0)
+    return Table(levels, _stacked(chances, levels, shape), dict(zip(pairs, flows)))
+
+
+def _copied(one, falls_of_one, count, need):
+    """The levels that `count` copies pass together and the flows between them, given those of one."""
+    others, joint = {}, {(0, 0): 1.0}
     for _ in range(count):
-        grown = defaultdict(float)
-        for ((up, total), chance), (level, share) in itertools.product(joint.items(), one.items()):
-            grown[min(need, up + (level > 0)), total + level] += chance * share
-        joint = grown
-    levels = defaultdict(float)
+        others, joint = joint, defaultdict(float)
+        for ((up, total), chance), (level, share) in itertools.product(others.items(), one.items()):
+            joint[min(need, up + (level > 0)), total + level] += chance * share
+    levels, falls = defaultdict(float), defaultdict(float)
     for (up, total), chance in joint.items():
         levels[total if up == need else 0] += chance
-    return levels
+    for ((up, total), chance), (ends, flow) in itertools.product(others.items(), falls_of_one.items()):
+        before, after = (total + level if up + (level > 0) >= need else 0 for level in ends)
+        if before != after:
+            falls[before, after] += count * flow * chance
+    return levels, falls
 
 
 class Designs:
@@ -109,20 +123,13 @@ class Designs:
 
     def _table(self, place):
         if not isinstance(place, Copies):
-            rows, frequencies = zip(*(behaviour(self.case, place, fit, self.scenes) for fit in self.fits[place.name]))
-            return Table(*_stacked(rows, self.scenes.weights.shape), np.column_stack(frequencies))
+            rows = [behaviour(self.case, place, fit, self.scenes) for fit in self.fits[place.name]]
+            return _table(rows, self.scenes.weights.shape)
         passed, tables = self._block(place.block, place.name)
         one = {level: _expected(passed == level, [t.chances for t in tables]) for level in {0, *passed.flat}}
-        counts, fails = [fit.counts[0] for fit in self.fits[place.name]], one[0]
-        frequency = np.zeros((*fails.shape, len(counts)))
-        if self.case.stated("mttr"):
-            works, each = sum(one.values(), -fails), _frequency(passed, tables)
-            for row, count in enumerate(counts):
-                if count >= place.need:
-                    others = binomial(count - 1, works.ravel(), fails.ravel())[:, place.need - 1]
-                    frequency[..., row] = count * each * others.reshape(fails.shape)
-        rows = [_copied(one, count, place.need) for count in counts]
-        return Table(*_stacked(rows, fails.shape), frequency.reshape(len(fails), -1))
+        needs_frequency = self.case.most_frequency is not None or math.prod(self.shape) == 1
+        falls = _falls(passed, tables) if needs_frequency else {}
+        return _table([_copied(one, falls, fit.counts[0], place.need) for fit in self.fits[place.name]], one[0].shape)
 
     @cached_property
     def _system(self):
@@ -142,7 +149,10 @@ class Designs:
 
     @cached_property
     def frequency(self):
-        return (self.scenes.weights @ _frequency(*self._system)).reshape(self.shape)
+        passed, tables = self._system
+        (level, _), *_ = self.case.demand or [(1, 1)]
+        flow = _falls(passed >= level, tables).get((True, False))
+        return np.zeros(self.shape) if flow is None else (self.scenes.weights @ flow).reshape(self.shape)
 
     @cached_property
     def totals(self):

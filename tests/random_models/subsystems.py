@@ -83,6 +83,19 @@ class Units:
             return Group(binomial(self.count, *_odds(hazard)))
         return Group(_struck(binomial(self.count, *_odds(hazard * (1 - self.beta))), *_odds(hazard * self.beta)))
 
+    def _with_flows(self, chances, shock_odds, failing, shock):
+        """`failing(up)` is the rate at which one of `up` units fails alone, and `shock` that of the common cause."""
+        spared, ups = shock_odds[0], range(1, self.count + 1)
+        falls = [(up, up - 1, spared * chances[:, up] * failing(up)) for up in ups]
+        falls += [(up, 0, spared * chances[:, up] * shock) for up in ups if shock.any()]
+        return Group(_struck(chances, *shock_odds), tuple(falls))
+
+    def repaired(self):
+        """With no limit on crews and no standby, every part of every unit is repaired on its own."""
+        down = self.rate / self.parts * self.number("mttr")
+        alone, common = (_odds(self.parts * np.log1p(share * down)) for share in (1 - self.beta, self.beta))
+        return self._with_flows(binomial(self.count, *alone), common, self.failing, self.beta * self.rate)
+
     def tested(self):
         interval, mttr, coverage = self.number("test_interval"), self.number("mttr"), self.number("coverage")
         age, beta_detected = (
@@ -92,10 +105,11 @@ class Units:
 
         def odds(hidden_share, detected_share):
             hidden, detected = hidden_share * (1 - coverage) * self.rate, detected_share * coverage * self.rate
-            return _odds(hidden * (age + interval * (age < mttr)) + np.log1p(detected * mttr))
+            return _odds(hidden * (age + interval * (age < mttr)) + self.parts * np.log1p(detected / self.parts * mttr))
 
         alone = binomial(self.count, *odds(1 - self.beta, 1 - beta_detected))
-        return Group(_struck(alone, *odds(self.beta, beta_detected)))
+        shock = self.rate * ((1 - coverage) * self.beta + coverage * beta_detected)
+        return self._with_flows(alone, odds(self.beta, beta_detected), lambda up: up * (self.rate - shock), shock)
 
     def failing(self, up):
         return (1 - self.beta) * self.rate * (min(up, self.need) + self.idle * max(0, up - self.need))
@@ -110,11 +124,7 @@ class Units:
             chances[:, up - 1] = chances[:, up] * self.failing(up) / self.mending(up - 1)
         chances /= chances.sum(axis=1, keepdims=True)
         shock = self.beta * self.rate
-        spared = 1 / (1 + shock * self.number("mttr"))
-        ups = range(1, self.count + 1)
-        falls = [(up, up - 1, spared * chances[:, up] * self.failing(up)) for up in ups]
-        falls += [(up, 0, spared * chances[:, up] * shock) for up in ups if shock.any()]
-        return Group(_struck(chances, spared, spared * shock * self.number("mttr")), tuple(falls))
+        return self._with_flows(chances, _odds(np.log1p(shock * self.number("mttr"))), self.failing, shock)
 
     def _absorbed(self):
         """The odds of outlasting the mission. A shifted generator has no negative entry, and so nothing cancels."""
@@ -153,8 +163,10 @@ class Units:
     def group(self):
         if "test_interval" in self.fields:
             return self.tested()
+        if self.is_steady and "mttr" in self.fields:
+            return self.steady() if self.fit.waits or "crews" in self.fields else self.repaired()
         if self.is_steady:
-            return self.steady() if "mttr" in self.fields else self.unrepaired()
+            return self.unrepaired()
         is_chain = (self.fit.waits or "mttr" in self.fields) and self.count >= self.need
         return self.lasting() if is_chain else self.unrepaired()
 
@@ -178,26 +190,30 @@ def _group(case, fields, count, need, fit, scenes):
 
 
 def behaviour(case, part, fit, scenes):
-    """The chance of each level that the subsystem passes, and how often an hour it fails."""
+    """The chance of each level that the subsystem passes, and the flow an hour from each level to each lower one."""
     fitted = [(fields, count) for fields, count in zip(part.kinds, fit.counts) if count]
-    levels, frequency = defaultdict(float), np.zeros(len(scenes.weights))
+    levels, falls = defaultdict(float), defaultdict(float)
     if not fitted:
-        return {0: frequency + 1}, frequency
+        return {0: np.ones(len(scenes.weights))}, falls
     need = need_of(fitted[0][0], sum(fit.counts))
     groups = [_group(case, fields, count, need, fit, scenes) for fields, count in fitted]
     sizes = [float(fields.get("capacity", math.inf)) if case.demand else math.inf for fields, _ in fitted]
+
+    def level(ups):
+        return sum(size * up for size, up in zip(sizes, ups) if up) if sum(ups) >= need else 0
+
     if sizes == [math.inf]:
         levels = {0: groups[0].chances[:, :need].sum(axis=1), math.inf: groups[0].chances[:, need:].sum(axis=1)}
     else:
         for ups in itertools.product(*(range(count + 1) for _, count in fitted)):
-            level = sum(size * up for size, up in zip(sizes, ups) if up) if sum(ups) >= need else 0
-            levels[level] += math.prod(group.chances[:, up] for group, up in zip(groups, ups))
+            levels[level(ups)] += math.prod(group.chances[:, up] for group, up in zip(groups, ups))
     for place, group in enumerate(groups):
         others = [each.chances for each in groups[:place] + groups[place + 1 :]]
-        for (start, end, flow), *ups in itertools.product(group.falls, *(range(each.shape[1]) for each in others)):
-            if start + sum(ups) >= need > end + sum(ups):
-                frequency += flow * math.prod(each[:, up] for each, up in zip(others, ups))
-    return levels, frequency
+        for (*ends, flow), *ups in itertools.product(group.falls, *(range(each.shape[1]) for each in others)):
+            before, after = (level([*ups[:place], up, *ups[place:]]) for up in ends)
+            if before != after:
+                falls[before, after] += flow * math.prod(each[:, up] for each, up in zip(others, ups))
+    return levels, falls
 
 
 def use_of(part, resource, fit):
