@@ -49,12 +49,13 @@ def command(
     from ..report.designs import result_blocks
     from ..report.live import showing
     from ..report.traces import trace_table
+    from ..report.wording import objective_noun
     from ..solving import verification
     from ..solving.request import Request
     from ..solving.solve import solve
 
     first = None if start is None else read_design(model, start, guess_options=True)
-    with showing(model.objective_name) as progress:
+    with showing(objective_noun(model)) as progress:
         result = solve(model, Request(start=first, trace=trace or report is not None, **settings), progress)
         if verify:
             result = verification.verify(result, progress)

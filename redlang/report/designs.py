@@ -19,6 +19,7 @@ from .wording import (
     is_fixed_tree,
     is_sum_minimized,
     measure_names,
+    objective_noun,
     odds_text,
     part_noun,
     stop_text,
@@ -102,7 +103,7 @@ def _bound_text(result: Result) -> str:
     if not result.bound:
         return ""
     gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-    return f" No design has {result.model.objective_name} below {lower_bound(result.bound)}{gap}."
+    return f" No design has {objective_noun(result.model)} below {lower_bound(result.bound)}{gap}."
 
 
 def status_fact(result: Result) -> Fact:
@@ -165,13 +166,13 @@ def _next_unit(design: Evaluation) -> list[Fact]:
     if is_fixed_tree(model):
         return []
     if step is None:
-        none = [Fact("Best next unit", "none: no unit that the ranges allow would help.")]
+        none = [Fact("Best next unit", "none: no single unit that the ranges allow would help.")]
         return left_out_facts({"next_unit": reason}, "next_unit") if (reason := design.margins.left_out) else none
     unit = step.component + (f" ({step.option})" if step.option else "")
     unit += " in each copy" * (model.places[step.component] in model.holders)
     price = ", ".join(f"{name} {'+' * (use > 0)}{number(use, 6)}" for name, use in step.uses.items() if use)
     share = percent(step.gain / (step.gain + step.unreliability))
-    text = f"{unit}, for {price or 'nothing'}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
+    text = f"{unit}{f', for {price}' * bool(price)}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
     broken = ", ".join(f"'{model.limits[place].name}'" for place in step.breaks)
     text += f" That is worth {number(float(model.failure_price) * step.gain, 6)}." * bool(model.failure_price)
     return [Fact("Best next unit", text + f" That breaks {broken}." * bool(broken))]

@@ -57,11 +57,12 @@ def _safety_facts(figures: Figures) -> Iterator[Fact]:
 
 def _service_facts(result: Result) -> Iterator[Fact]:
     figures, is_of_availability = result.figures, result.model.measure == "availability"
-    if figures.downtime_per_year is not None and figures.sil is None:
+    if is_of_availability and figures.sil is None:
+        hours = HOURS_A_YEAR * (result.unreliability or 0.0)
         if result.model.demand:
-            yield Fact("Downtime", f"{number(figures.downtime_per_year, 6)} h a year with the demand not met (LOLE)")
+            yield Fact("Downtime", f"{number(hours, 6)} h a year with the demand not met (LOLE)")
         else:
-            yield Fact("Downtime", f"{time_text(figures.downtime_per_year, 'h')} a year")
+            yield Fact("Downtime", f"{time_text(hours, 'h')} a year")
     if (short := figures.expected_shortfall) is not None:
         energy = f", or {number(short * HOURS_A_YEAR, 7)} a year in demand x hours (EENS)" * is_of_availability
         yield Fact("Shortfall", f"{number(short, 6)} on average{energy}")

@@ -11,7 +11,16 @@ from .blocks import Block, Dot, Fact, Line, Plot, table
 from .families import family_of, folded, members_text
 from .figures import sampling_facts
 from .numbers import counted, duration, number, percent
-from .wording import filling_text, measure_names, objective_heading, odds_text, status_text, stop_text, units_text
+from .wording import (
+    filling_text,
+    measure_names,
+    objective_heading,
+    objective_noun,
+    odds_text,
+    status_text,
+    stop_text,
+    units_text,
+)
 
 _MOST_DIFFERENCES = 8
 
@@ -73,9 +82,9 @@ def _one_design_fact(sweep: Sweep) -> Fact:
     if not kept.worst_loss:
         return Fact("One design", f"{name} is as good as the best at every value that has a design.", "good")
     worst = kept.losses.index(kept.worst_loss)
-    own, best = (number(value, 6) for value in (kept.objectives[worst], sweep.points[worst].objective))
+    own, best = (number(value, 7) for value in (kept.objectives[worst], sweep.points[worst].objective))
     text = f"of these, {name} loses least if kept throughout. At worst, with {sweep.over} = {sweep.values[worst]}, "
-    return Fact("One design", f"{text}its {sweep.model.objective_name} is {own} against {best}.")
+    return Fact("One design", f"{text}its {objective_noun(sweep.model)} is {own} against {best}.")
 
 
 def _facts(sweep: Sweep) -> list[Fact]:
@@ -134,7 +143,7 @@ def sweep_blocks(sweep: Sweep) -> list[Block]:
         for count, each in enumerate(sweep.designs, 1)
         if len(sweep.designs) > 1
     )
-    note = f"The loss is in {model.objective_name}, against the best design at that value."
+    note = f"The loss is in {objective_noun(model)}, against the best design at that value."
     return [
         table("Best designs", headings, "rrrrrl", _point_rows(sweep)),
         _plot(sweep),

@@ -53,8 +53,13 @@ def is_sum_minimized(model: Model) -> bool:
     return model.minimize is not None and model.minimize not in model.resources
 
 
-def objective_heading(model: Model) -> str:
+def objective_noun(model: Model) -> str:
     """A short name for what is made small."""
+    return "objective" if is_sum_minimized(model) else model.objective_name
+
+
+def objective_heading(model: Model) -> str:
+    """The same, as a heading. A resource keeps its own spelling."""
     return "Objective" if is_sum_minimized(model) else model.minimize or measure_names(model)[1]
 
 
@@ -84,14 +89,14 @@ def units_counted(component: Component, units: int) -> str:
     return counted(units, "copy" if component.assembly else "unit", units_noun(component))
 
 
-def fitted_with(component: Component, filling: Filling) -> list[str]:
+def fitted_with(component: Component, filling: Filling, with_need: bool = True) -> list[str]:
     """What there is to say of a filling beyond its number of units."""
     fitted = [(option, count) for option, count in zip(component.options, filling.counts) if count]
     if not fitted:
         return ["absent"]
     need = component.need(filling)
     parts = [f"{count} x {option.name}" for option, count in fitted if option.name is not None]
-    parts += [f"needs {need}"] * (need > 1)
+    parts += [f"needs {need}"] * (need > 1 and with_need)
     first = fitted[0][0]
     if filling.cold or first.strategy == "any":
         parts.append("warm standby" if first.strategy == "warm" else "cold standby" if filling.cold else "active")
@@ -112,7 +117,7 @@ def filling_text(component: Component, filling: Filling) -> str:
     """The number of units, and whatever else was chosen."""
     if not filling.units or not has_alternatives(component):
         return str(filling.units)
-    return ", ".join([str(filling.units)] * (not component.has_options) + fitted_with(component, filling))
+    return ", ".join([str(filling.units)] * (not component.has_options) + fitted_with(component, filling, False))
 
 
 def status_text(result: Result) -> str:
