@@ -3,7 +3,9 @@ import re
 
 from helpers import ROOT
 
+from redlang.language.distributions import FAMILIES
 from redlang.language.fields import BUILTIN_FIELDS
+from redlang.language.units import SUFFIXES
 from redlang.language.syntax_errors import KEYWORDS
 
 
@@ -16,3 +18,6 @@ def test_the_textmate_grammar_knows_every_statement_and_field():
     assert {scope(f"{word} x") for word in KEYWORDS} == {"keyword.control.red"}
     assert {scope(f"{field} = 1") for field in BUILTIN_FIELDS} == {"support.type.property-name.red"}
     assert scope("# path A") == "comment.line.number-sign.red"
+    assert {scope(f"{word}(x)") for word in ("and", "vote", "xor", *FAMILIES)} == {"support.function.red"}
+    numeral = next(rule["match"] for rule in rules if rule["name"] == "constant.numeric.red")
+    assert [unit for unit in SUFFIXES if not re.fullmatch(numeral, f"3 {unit}")] == []
