@@ -5,8 +5,8 @@ from helpers import ROOT
 
 from redlang.language.distributions import FAMILIES
 from redlang.language.fields import BUILTIN_FIELDS
-from redlang.language.units import SUFFIXES
 from redlang.language.syntax_errors import KEYWORDS
+from redlang.language.units import SUFFIXES
 
 
 def test_the_textmate_grammar_knows_every_statement_and_field():
