@@ -10,9 +10,9 @@ from helpers import close
 import redlang
 from redlang.lowering.lower import lower
 from redlang.lowering.modules import Table, module_table, reduced
-from redlang.lowering.modules.gates import coalesced, independent_gates
 from redlang.lowering.problem import Scenarios
 from redlang.model import Blocks, Gate
+from redlang.structure.gates import coalesced, independent_gates
 
 
 def blocks_of(model):

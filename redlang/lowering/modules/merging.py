@@ -9,20 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...model import Blocks, Gate, caps
+from ...model.structures import renumbered
 from ...runtime.arrays import Floats, Ints
-from .gates import blocks_under, coalesced, independent_gates, is_parallel, is_series, uses_of, with_inputs
+from ...structure.gates import blocks_under, coalesced, independent_gates, is_parallel, is_series, uses_of, with_inputs
 from .tables import Allowance, Module, Table, folded
 
 Share = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 """Like `map`, which it may do on several workers."""
 
-_MOST_ENTANGLED_MEMBERS = 24
-
-
-def renumbered(blocks: Blocks, numbers: Mapping[int, int]) -> Blocks:
-    """The blocks with other numbers for their components."""
-    gates = (replace(gate, inputs=tuple(numbers.get(entry, entry) for entry in gate.inputs)) for gate in blocks.gates)
-    return Blocks(tuple(gates))
+MOST_ENTANGLED_MEMBERS = 24
 
 
 def members_of(blocks: Blocks) -> list[int]:
@@ -78,9 +73,9 @@ class Merger:
             gate = self._gates[waiting.pop()]
             waiting += [~entry for entry in set(gate.inputs) - seen if entry < 0]
             seen.update(gate.inputs)
-            if gate.kind != "atleast" or len(seen) > 3 * _MOST_ENTANGLED_MEMBERS:
+            if gate.kind != "atleast" or len(seen) > 3 * MOST_ENTANGLED_MEMBERS:
                 return False
-        return sum(entry >= 0 for entry in seen) <= _MOST_ENTANGLED_MEMBERS
+        return sum(entry >= 0 for entry in seen) <= MOST_ENTANGLED_MEMBERS
 
     def _merged(self, number: int) -> tuple[list[Module], list[int]]:
         """The modules that take the place of some of the gate's inputs, and its other inputs."""

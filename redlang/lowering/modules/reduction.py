@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from ...model import Blocks, Design
+from ...model import Blocks, Design, Structure
+from ...model.structures import renumbered
 from ...runtime.arrays import Ints
 from ..problem import Problem, Rows, Scenarios, Tables
-from .merging import Merger, Share, members_of, renumbered
+from .merging import Merger, Share, members_of
 from .tables import Allowance, Module, Table
 
 _CELLS_PER_ROW = 1000
 
 
-def tables_of(problem: Problem) -> dict[int, Table]:
-    """Each subsystem's table, by its place."""
-    tables = problem.tables
+def table_of(problem: Problem, place: int) -> Table:
+    """A subsystem's table."""
+    tables, rows = problem.tables, slice(*problem.tables.first[place : place + 2])
     works, fails = (tables.works[:, None], tables.fails[:, None]) if not problem.scenarios else problem.scenarios[1:]
-    owned = (slice(*ends) for ends in zip(tables.first, tables.first[1:]))
-    return {place: Table(works[rows], fails[rows], tables.use[rows]) for place, rows in enumerate(owned)}
+    return Table(works[rows], fails[rows], tables.use[rows])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +79,7 @@ class _Translation:
         return self.inwards(self.original.rows_for(design))
 
 
-def _reduction(problem: Problem, structure: Blocks, modules: Sequence[Module]) -> Reduction:
+def _reduction(problem: Problem, structure: Structure, modules: Sequence[Module]) -> Reduction:
     weights = problem.scenarios.weights if problem.scenarios else np.ones(1)
     contents, parts = [], []
     for module in modules:
@@ -109,7 +109,7 @@ def _reduction(problem: Problem, structure: Blocks, modules: Sequence[Module]) -
 def _reduce(problem: Problem, blocks: Blocks, most_rows: int, stop: Ints, share: Share) -> Reduction:
     tables, linear = problem.tables, problem.limits.linear
     slack = problem.limits.budget[:linear] - np.minimum.reduceat(tables.use[:, :linear], tables.first[:-1]).sum(axis=0)
-    leaves = {place: Module(table, place=place) for place, table in tables_of(problem).items()}
+    leaves = {place: Module(table_of(problem, place), place=place) for place in range(problem.size)}
     merger = Merger(blocks, leaves, Allowance(slack, most_rows, _CELLS_PER_ROW * most_rows, stop))
     rest = merger.merge(share, keeps_top_series=True)
     numbers = [*members_of(rest), *merger.idle]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints, int64
-from ...runtime.jit import inner, kernel
+from ...runtime.jit import inner, tiered
 
 MOST_INPUTS = 6
 _STEPS_PER_POINT = 4
@@ -55,9 +55,11 @@ def new_space(capacity: int, work: int, stop: Ints) -> Space:
 def sort(sorter: Sorter, count: int) -> None:
     """Sort the first `count` of `keys[0]`, keeping the order of ties, and leave their old places in `order[0]`."""
     keys, order = sorter
+    is_sorted = True
     for index in range(count):
         order[0, index] = index
-    source, run = int64(0), 1
+        is_sorted &= keys[0, max(0, index - 1)] <= keys[0, index]
+    source, run = int64(0), count if is_sorted else 1
     while run < count or source:
         for start in range(0, count, 2 * run):
             middle, end = min(start + run, count), min(start + 2 * run, count)
@@ -115,7 +117,7 @@ def _keep_unbeaten(space: Space, count: int) -> int:
     return kept
 
 
-@kernel
+@tiered()
 def pareto_points(need: int, ends: Ints, cost: Floats, fails: Floats, room: float, space: Space) -> int:
     """Put the gate's Pareto points within `room` in `space`, cheapest first; their number, or -1 past a limit.
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ...model import Blocks, Gate
+from ..model import Blocks, Gate
 
 
 def is_series(gate: Gate) -> bool:
