@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable
+from decimal import Context, Decimal
 
 from ..language import syntax
 from ..language.units import HOURS, MULTIPLES
@@ -42,14 +43,20 @@ def wrapped(line: str) -> str:
     return "\n".join(part.rstrip() for part in lines)
 
 
+def _number(text: str) -> str:
+    """The same number without its padding: 0.02 for `2.000000e-002`."""
+    value = Decimal(text).normalize(Context(prec=len(text)))
+    return f"{value:f}" if -4 <= value.adjusted() < 7 else f"{value:e}".replace("+", "")
+
+
 def _inside(node: syntax.Node, operator: str) -> syntax.Node | None:
     return node.operands[0] if type(node) is syntax.Apply and node.operator == operator else None
 
 
 class Speller:
-    """Spells expressions. `stand_in` gives a name or a number for an imported operator that the language lacks."""
+    """Spells expressions. `stand_in` gives what to write for a call, or for an operator that the language lacks."""
 
-    def __init__(self, stand_in: Callable[[syntax.Computed], syntax.Node]) -> None:
+    def __init__(self, stand_in: Callable[[syntax.Computed | syntax.Call], syntax.Node]) -> None:
         self._stand_in = stand_in
 
     def text(self, node: syntax.Node, within: int = _SUM) -> str:
@@ -58,12 +65,12 @@ class Speller:
         return text if binding >= within else f"({text})"
 
     def _spelt(self, node: syntax.Node) -> tuple[str, int]:
-        if isinstance(node, syntax.Computed):
-            return self._spelt(self._stand_in(node))
+        if isinstance(node, syntax.Computed | syntax.Call) and (other := self._stand_in(node)) is not node:
+            return self._spelt(other)
         if isinstance(node, syntax.Name):
             return name(node.text), _ATOM
         if isinstance(node, syntax.Numeral):
-            return node.text, _SIGNED if node.text.startswith("-") else _ATOM
+            return _number(node.text), _SIGNED if node.text.startswith("-") else _ATOM
         if isinstance(node, syntax.Quantity):
             return f"{self.text(node.value, _ATOM)} {node.unit}", _PRODUCT
         if isinstance(node, syntax.Call):

@@ -1,6 +1,7 @@
 """Writes Open-PSA files as one `.red` model that needs no import."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Context
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,7 @@ from ..language.checker import check
 from ..language.findings import Findings
 from ..language.readers.openpsa import Importer
 from ..language.readers.openpsa.documents import Documents
-from ..language.readers.openpsa.expressions import MISSION_TIME
+from ..language.readers.openpsa.expressions import FORMULA_FILE, MISSION_TIME
 from ..language.scope import Scope
 from ..language.source import Source
 from ..model import Location, ModelError
@@ -39,6 +40,7 @@ class _Writer:
         self.definitions, self.findings = importer.definitions, findings
         self.statements = [*importer.declared, *importer.read()]
         self.params = {param.name.text: param for param in self.of_kind(syntax.Param)}
+        self.frozen: set[str] = set()
         self.spell = Speller(self.stand_in).text
         self.mission_name, self.uses_mission_name = "mission_time", False
         while self.mission_name in self.params or self.mission_name in self.definitions.events.named:
@@ -51,12 +53,24 @@ class _Writer:
     def scope(self) -> Scope:
         return Scope(self.params, (), self.findings)
 
-    def stand_in(self, node: syntax.Computed) -> syntax.Node:
+    def without_idle_guard(self, call: syntax.Call) -> syntax.Node:
+        """The reader caps exponents, as in `min(rate * time, 600)`. A cap that is not reached only hinders reading."""
+        value, cap = call.arguments[0][1], call.arguments[-1][1]
+        if call.function.text == "min" and cap.at.file == FORMULA_FILE:
+            with suppress(ModelError):
+                if self.scope.constant(value, "an exponent") < self.scope.constant(cap, "its cap"):
+                    return value
+        return call
+
+    def stand_in(self, node: syntax.Computed | syntax.Call) -> syntax.Node:
+        if isinstance(node, syntax.Call):
+            return self.without_idle_guard(node)
         if node.operator == MISSION_TIME:
             self.uses_mission_name = True
             return syntax.Name(node.at, self.mission_name)
-        if not all(isinstance(operand, syntax.Numeral) for operand in node.operands):
-            message = f"the language has no <{node.operator}>, so its value is written"
+        if node.operator not in self.frozen and not all(isinstance(part, syntax.Numeral) for part in node.operands):
+            self.frozen.add(node.operator)
+            message = f"the language has no <{node.operator}>, so each is written as its value"
             self.findings.warn(message, node.at, "it follows no param or mission time; 'import' keeps that link")
         value = self.scope.constant(node, node.operator)
         return syntax.Numeral(node.at, f"{_DIGITS.divide(value.numerator, value.denominator):g}")

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 class Reader:
     """Reads the files that one model names, from `folder`, or from the `tables` given for their paths.
 
-    `defaults` names the fields that have one. `files` gains the text of each, by its path as written, and `findings` gains warnings. Every method raises
-    `ModelError` for a file that cannot be read as a whole. A format's code is imported only when it is needed.
+    `defaults` names the fields that have one. `files` gains the text of each file, by its path as written, and
+    `findings` gains warnings. Every method raises `ModelError` for a file that cannot be read as a whole. A format's
+    code is imported only when it is needed.
     """
 
     def __init__(

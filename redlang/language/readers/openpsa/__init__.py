@@ -33,6 +33,11 @@ def _names_in(statements: Iterable[syntax.Statement]) -> set[str]:
     return names
 
 
+def _blamed(at: Location) -> Location:
+    """An `.xml` file given as the model stands for an `import` that nobody wrote, so no message may quote that."""
+    return Location(at.file) if at.file.lower().endswith(".xml") else at
+
+
 def _event(name: str, at: Location, life: syntax.Field | None) -> syntax.Component:
     return syntax.Component(
         at, syntax.Name(at, name, True), [life] if life else [], [], is_event=True, is_imported=True
@@ -53,9 +58,9 @@ class Importer:
     def __init__(
         self, imports: list[syntax.Import], declared: list[syntax.Statement], documents: Documents, findings: Findings
     ) -> None:
-        definitions, at = Definitions(findings), imports[0].at
+        definitions, at = Definitions(findings), _blamed(imports[0].at)
         for statement in imports:
-            definitions.add(documents.root(statement.path, statement.at), statement.uncertain)
+            definitions.add(documents.root(statement.path, _blamed(statement.at)), statement.uncertain)
         self.definitions, self.declared, self.at = definitions, declared, at
         self.events = definitions.events.named
         missions = [statement for statement in declared if isinstance(statement, syntax.Mission)]
@@ -94,7 +99,7 @@ class Importer:
             if isinstance(statement, syntax.System) and type(top := statement.value) is syntax.Name:
                 is_known = top.text in self.events or top.text in self.defined(syntax.Definition)
                 if not is_known and (hint := did_you_mean(top.text, self.events)):
-                    raise ModelError(f"unknown gate '{top.text}'", top.at, hint)
+                    raise ModelError(f"unknown gate '{top.text}'", _blamed(top.at), hint)
 
     def still_reached(self, roots: Collection[str]) -> set[str]:
         """The names under `roots`, without the branches that constants have cut off."""

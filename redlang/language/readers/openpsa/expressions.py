@@ -18,6 +18,7 @@ from .definitions import Definition, Namespace
 from .formulas import truth
 
 MISSION_TIME = "system-mission-time"
+FORMULA_FILE = "<Open-PSA>"
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _CHAINS = {"add": ("add", ""), "sub": ("add", "neg"), "mul": ("mul", ""), "div": ("mul", "inv")}
 _NOT_HOURS = ("years", "years-1", "fit")
@@ -30,7 +31,7 @@ _UNSUPPORTED = {
 
 @cache
 def _parsed(formula: str) -> syntax.Node:
-    return parse_expression(Source("<Open-PSA>", formula))
+    return parse_expression(Source(FORMULA_FILE, formula))
 
 
 def _call(function: str, arguments: Sequence[syntax.Node], at: Location) -> syntax.Call:
