@@ -36,7 +36,7 @@ def works(model):
     ],
 )
 def test_links_from_a_table(header, braces):
-    model = network("l.csv", "\n".join([header, *(",".join(map(str, link)) for link in BRIDGE)]), braces)
+    model = network("l.csv", "\n".join([header, *(",".join(map(str, link)) for link in BRIDGE), "Source: the survey"]), braces)
     assert (list(model.places), works(model)) == (["s-a", "s-b", "a-b", "a-t", "b-t"], close(BRIDGE_WORKS))
 
 
@@ -100,6 +100,7 @@ def demand(text, braces=""):
         'Load\n40\n"80,5"\n40\n40',
         "Site 4, winter\n\nHour,Load\n1,40\n2,80.5\n3,40\n4,40",
         "Time;MW\n2024-01-01 00:00;40\n2024-01-01 01:00;80,5\n2024-01-01 02:00;40\n2024-01-01 03:00;40",
+        "Time,Load\n00:00,040\n01:00,80.5\n02:00,040\n03:00,040",
         "Load,Share\n40,75%\n80.5,25%\nTotal,100%",
         "Hours,Demand\n6570,40\n2190,80.5",
         "40,3\n80.5,1",

@@ -49,6 +49,7 @@ def messages(model):
         ("Failures per year", "0.5", 0.5 / 8760),
         ("λ (FIT)", "30", 3e-8),
         ("λ [h⁻¹]", "3E-06", 3e-6),
+        ("Failure rate（FIT）", "３０", 3e-8),
         ("Lambda", "2e-5", 2e-5),
         ("FIT", "30", 3e-8),
         ("FPMH", "3", 3e-6),

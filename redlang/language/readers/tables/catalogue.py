@@ -11,11 +11,10 @@ from .headings import LIVES
 from .layout import Key, Layout, read_layout
 from .mapping import Entry
 from .rows import Record, name_in, read_records
-from .sheet import Sheet, folded
+from .sheet import Sheet, folded, reads_as_note
 
 _NAMES = ("component", "componentname", "name", "event", "basicevent", "eventname", "equipment", "partname", "part")
 KEYS = (Key("component", _NAMES), Key("option", ("option",), is_required=False), Key("group", (), is_required=False))
-_NOTE = re.compile(r"(?i)^(?:[*†]|(?:notes?|sources?|remarks?)\b)|: |(?:\S+\s+){6}")
 _GROUP = re.compile(r"group|(?:sub_?)?(?:system|assembly)|area|section|site|module|board|train|location|plant|parent")
 
 
@@ -67,9 +66,9 @@ def _titles_and_notes(layout: Layout, candidates: Iterable[Record], context: Con
     if not has_life or any(field.lower() in (*LIVES, "mttf") for field in context.defaults):
         return []
     lone = [record.row[layout.names[0]] for record in candidates if sum(bool(cell.text) for cell in record.row) == 1]
-    notes = [cell.text for cell in lone if _NOTE.search(cell.text)]
+    notes = [cell.text for cell in lone if reads_as_note(cell)]
     # With few columns, a lone name may as well be a part whose data is missing.
-    titles = [cell for cell in lone if not _NOTE.search(cell.text)] if len(layout.sheet.header) > 2 else []
+    titles = [cell for cell in lone if not reads_as_note(cell)] if len(layout.sheet.header) > 2 else []
     for cell in titles[:1]:
         others = f", as are {len(titles) - 1} more like it" * (len(titles) > 1)
         context.findings.warn(f"'{cell.text}' is alone in its row, so it is skipped as a title{others}", cell.at)

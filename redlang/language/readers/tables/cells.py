@@ -11,7 +11,7 @@ from ...parser import parse_expression
 from ...source import Source
 from ...syntax_errors import comma_in_number
 from .sheet import Cell
-from .units import NO_UNIT, Unit, unit_of
+from .units import NO_UNIT, Unit, narrowed, unit_of
 
 _CURRENCY = re.compile(
     r"(?:\b(?:US|AU|CA|NZ|[ACR]))?[$€£¥₩₹]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|CNY|KRW|INR|SEK|NOK)\b"
@@ -65,7 +65,7 @@ def is_filled(cell: Cell) -> bool:
 
 
 def _bare(cell: Cell) -> str:
-    return _CURRENCY.sub("", cell.text).strip().removeprefix("'")
+    return _CURRENCY.sub("", narrowed(cell.text)).strip().removeprefix("'")
 
 
 def _quantity(cell: Cell) -> re.Match[str] | None:

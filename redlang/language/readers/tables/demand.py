@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from ....model import Location, ModelError, arithmetic
@@ -112,7 +113,8 @@ def read_demand(sheet: Sheet, entries: Mapping[str, Entry], at: Location, findin
         check_width(sheet, row)
         value = _number(row[level], reader, "level")
         weights[value] += 1 if weight is None else _number(row[weight], reader, "weight")
-        places.setdefault(value, row[level].at)
+        # Without its line, whose commas the language would take for those of a list of levels.
+        places.setdefault(value, replace(row[level].at, source=""))
     total = Fraction(sum(weights.values()))
     if not total:
         raise ModelError("no level has any weight", sheet.header[0].at)

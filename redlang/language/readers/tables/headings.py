@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .units import NO_UNIT, Unit, unit_of
+from .units import NO_UNIT, Unit, narrowed, unit_of
 
 LIVES: tuple[str, ...] = (
     "reliability",
@@ -68,7 +68,7 @@ class Heading(NamedTuple):
 
 def name_and_note(heading: str) -> tuple[str, str]:
     """`Cost` and `EUR`, for `Cost (EUR)`."""
-    parts = _NOTED.fullmatch(heading) if len(heading) <= _LONGEST else None
+    parts = _NOTED.fullmatch(narrowed(heading)) if len(heading) <= _LONGEST else None
     return (parts[1], parts[2] or parts[3] or "") if parts else (heading, "")
 
 

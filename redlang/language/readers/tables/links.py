@@ -11,41 +11,14 @@ from .headings import LIVES
 from .layout import Key, read_layout
 from .mapping import Entry
 from .rows import name_in, read_records
-from .sheet import Cell, Sheet
+from .sheet import Cell, Sheet, reads_as_note
 
 _ENDS = {
-    "from": (
-        "from",
-        "source",
-        "fromnode",
-        "frombus",
-        "fbus",
-        "src",
-        "tail",
-        "node1",
-        "nodea",
-        "aend",
-        "start",
-        "origin",
-    ),
-    "to": (
-        "to",
-        "target",
-        "tonode",
-        "tobus",
-        "tbus",
-        "dst",
-        "head",
-        "node2",
-        "nodeb",
-        "bend",
-        "zend",
-        "end",
-        "destination",
-    ),
+    "from": "from source fromnode frombus fbus src tail node1 nodea aend start origin",
+    "to": "to target tonode tobus tbus dst head node2 nodeb bend zend end destination",
 }
 KEYS = (
-    *(Key(field, headings) for field, headings in _ENDS.items()),
+    *(Key(field, tuple(headings.split())) for field, headings in _ENDS.items()),
     Key("component", ("component",), is_required=False),
     Key("option", ("option",), is_required=False),
     Key("directed", ("directed", "oneway"), is_required=False),
@@ -77,6 +50,8 @@ def read_links(
             row[layout.keys[k.field]] if k.field in layout.keys else None for k in KEYS
         )
         assert tail and head
+        if sum(bool(cell.text) for cell in row) == 1 and any(map(reads_as_note, row)):
+            continue
         with findings.recording():
             for end in (tail, head):
                 if not end.text or end.fault:

@@ -10,6 +10,7 @@ from ...builder import plain_spaces
 from .units import unit_of
 
 HEADER_WITHIN = 50
+_NOTE = re.compile(r"(?i)^(?:[*†]|(?:notes?|sources?|remarks?)\b)|: |(?:\S+\s+){6}")
 _COMMENT = re.compile(r"#(\s|$)")
 
 
@@ -74,6 +75,11 @@ def folded(heading: str) -> str:
 def is_comment(row: Row) -> bool:
     """Whether the row is empty or starts with `#`."""
     return not any(cell.text for cell in row) or _COMMENT.match(row[0].text) is not None
+
+
+def reads_as_note(cell: Cell) -> bool:
+    """Whether a cell's text is a remark, such as `Source: supplier`, and so hardly a name."""
+    return _NOTE.search(cell.text[:300]) is not None
 
 
 def check_cell_count(count: int, at: Location) -> None:

@@ -24,6 +24,7 @@ _HOURS = {
 }
 _MULTIPLES = {"thousand": 3, "thousands": 3, "k": 3, "million": 6, "millions": 6, "mio": 6, "billion": 9}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _FILLER = re.compile(
     r"\b(?:failures?|faults?|fails|f|events?|repairs?|occ|occurrences?|no|in|of|operating|operation)\b"
 )
@@ -75,6 +76,11 @@ class Unit(NamedTuple):
 NO_UNIT = Unit()
 
 
+def narrowed(text: str) -> str:
+    """Text with the full-width digits and signs of East Asian keyboards made plain."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def _power_of_ten(text: str | None) -> Fraction:
     if not text or text in _MULTIPLES:
         return Fraction(10) ** _MULTIPLES.get(text or "", 0)
@@ -87,6 +93,7 @@ def unit_of(text: str) -> Unit | None:
     """The unit that `text` names, or None if it is not one or could be read two ways."""
     if len(text) > 80:
         return None
+    text = narrowed(text)
     text = (
         re.sub("(?<=[^⁰¹²³⁴⁵⁶⁷⁸⁹⁻])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text).translate(_SUPERSCRIPTS).casefold().replace("**", "^")
     )
