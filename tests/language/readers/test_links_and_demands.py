@@ -110,9 +110,15 @@ def test_demand_from_a_table(text):
     assert demand(text) == {40: Fraction(3, 4), Fraction(161, 2): Fraction(1, 4)}
 
 
+@pytest.mark.parametrize("first", ["", "NaN", "n/a", "#DIV/0!", "about 30"])
+def test_a_bad_first_level_is_not_taken_for_the_header(first):
+    with pytest.raises(redlang.ModelError, match=r"load\.csv:2:"):
+        demand(f"Day,North\nMon,{first}\nTue,40\nWed,50")
+
+
 def test_a_demand_in_doubt_is_an_error_until_its_column_is_named():
     with pytest.raises(redlang.ModelError, match="not clear which column"):
         demand("North,South\n10,30\n20,30")
     with pytest.raises(redlang.ModelError, match=r"load\.csv:3:"):
         demand("Load\n10\n-20")
-    assert demand("North,South\n10,30\n20,30", '{ level = "South" }') == {30: 1}
+    assert demand("North,South\nMW,MW\n10,30\n20,30", '{ level = "South" }') == {30: 1}

@@ -17,11 +17,21 @@ from .totals import is_called_total
 _LEVEL = re.compile(r"(?i)load|demand|level|power|flow|last|(?<![a-z])[kmg]w(?![a-z])")
 _WEIGHT = re.compile(r"(?i)weight|share|probab|fraction|percent|duration|frequency|count|hours|days|of time|^%$")
 _CLOCK = re.compile(r"(?i)(?:hour|hr|h|day|week|month|year|time|date|period|step|index|t|no|nr|id|#)(?![a-z])")
+_NO_NUMBER = re.compile(r"(?i)nan|-?inf(?:inity)?|null|none|tbd|\?+|#.+|.*[0-9]")
+_UNIT = re.compile(r"[(\[].*[)\]]|[kMG]?(?:W|VA)|\w+/\w+(?<![nN]/[aA])")
 _FIELDS = ("level", "weight")
 
 
 def _is_value(cell: Cell) -> bool:
     return is_quantity(cell) or bool(re.fullmatch(r"[0-9][0-9.,' ]*\w{1,4}", cell.text) and " " in cell.text)
+
+
+def _is_broken_data(row: Row, shape: Sequence[bool]) -> bool:
+    """Whether a row above the first number is data with a bad or missing value, which must not pass for the header."""
+    if any(_LEVEL.search(cell.text) for cell in row):
+        return False
+    values = [cell for cell, is_value in zip(row, shape) if is_value]
+    return any(not is_filled(cell) or cell.fault or _NO_NUMBER.fullmatch(cell.text) for cell in values)
 
 
 def _header(grid: Grid, entries: Mapping[str, Entry]) -> Header | None:
@@ -36,7 +46,8 @@ def _header(grid: Grid, entries: Mapping[str, Entry]) -> Header | None:
     if last is None:
         return None
     first = next(n for n, shape in enumerate(shapes) if any(value and its for value, its in zip(shape, last)))
-    start, row = rows[max(0, first - 1)]
+    above = (pair for pair in reversed(rows[:first]) if not _is_broken_data(pair[1], last))
+    start, row = next(above, rows[max(0, first - 1)])
     is_named = any(_LEVEL.search(cell.text) for cell in row)
     if first and (is_named or len(row) >= min(len(rows[first][1]), 2)):
         return Header((is_named, grid.delimiter != ",", len(row) > 1), row, start)
@@ -104,6 +115,8 @@ def read_demand(sheet: Sheet, entries: Mapping[str, Entry], at: Location, findin
     """The distinct levels, each with its share. Raises `ModelError` for a row without a level, or doubtful columns."""
     sheet = sheet._replace(rows=[row for row in sheet.rows if not is_called_total(row, ())])
     level, weight = _places(sheet, entries, findings)
+    if len(sheet.rows) > 1 and _UNIT.fullmatch(sheet.rows[0][level].text):
+        sheet = sheet._replace(rows=sheet.rows[1:])
     cells = [row[place] for row in sheet.rows for place in (level, weight) if place is not None]
     check_one_measure((row[level] for row in sheet.rows), sheet.header[level])
     reader = CellReader(cells, sheet.delimiter)
