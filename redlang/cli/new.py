@@ -63,7 +63,7 @@ def command(start: str, output: str | None, sheet: str | None) -> int:
     else:
         from ..convert.starters import starter_around
 
-        text, warnings = starter_around(given, Path() if is_printed else target.parent, sheet)
+        text, warnings = starter_around(given, target, sheet)
         for warning in warnings:
             common.complain(str(warning))
     if is_printed:

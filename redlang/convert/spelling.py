@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable
-from decimal import Context, Decimal
+from decimal import Context, Decimal, Overflow, Underflow
 
 from ..language import syntax
 from ..language.units import HOURS, MULTIPLES
@@ -45,7 +45,10 @@ def wrapped(line: str) -> str:
 
 def _number(text: str) -> str:
     """The same number without its padding: 0.02 for `2.000000e-002`."""
-    value = Decimal(text).normalize(Context(prec=len(text)))
+    try:
+        value = Decimal(text).normalize(Context(prec=len(text), traps=[Overflow, Underflow]))
+    except ArithmeticError:
+        return text
     return f"{value:f}" if -4 <= value.adjusted() < 7 else f"{value:e}".replace("+", "")
 
 

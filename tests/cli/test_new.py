@@ -39,6 +39,8 @@ def test_nothing_is_overwritten(cli):
         ("Class,Footprint,Qty,Base rate\nR,R0402,40,0.5\nR,R0603,1,30", "in FIT", -math.expm1(-50e-9 * 8760)),
         ("Item,Failure rate\n,FPMH\na,5\nb,15\nTotal,20", "", -math.expm1(-20e-6 * 8760)),
         ("Group,Component,MTBF [y]\nair,pump,10\n,fan,10\nsoil,pump,10", "", -math.expm1(-0.3)),
+        ("Unit,MTBF (h),MTTR (h)\nG1,450,50\nPV,0,0\nG2,1960,40", "left out", 1 - 0.9 * 0.98),
+        ("Name,Reliability,Need\na,0.9,2\nb,0.8,1", "", 1 - 0.81 * 0.8),
         ("From,To,Reliability,Cost\na,b,0.9,1\nb,c,0.8,2", "", 0.28),
     ],
 )

@@ -36,7 +36,9 @@ def works(model):
     ],
 )
 def test_links_from_a_table(header, braces):
-    model = network("l.csv", "\n".join([header, *(",".join(map(str, link)) for link in BRIDGE), "Source: the survey"]), braces)
+    model = network(
+        "l.csv", "\n".join([header, *(",".join(map(str, link)) for link in BRIDGE), "Source: the survey"]), braces
+    )
     assert (list(model.places), works(model)) == (["s-a", "s-b", "a-b", "a-t", "b-t"], close(BRIDGE_WORKS))
 
 

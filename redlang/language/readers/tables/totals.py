@@ -58,7 +58,8 @@ def adds_up(row: Row, spans: Sequence[Sequence[Row]], column: Column, reader: Ce
     for span in spans:
         valued = [(other, value) for other in span if (value := _number(other[column.place], column, reader))]
         forms = [list(_additive(column.field, value)) for _, value in valued]
-        for place in (None, *(place for place in range(len(row)) if place != column.place)):
+        width = min((len(other) for other in span), default=0)
+        for place in (None, *(place for place in range(width) if place != column.place)):
             weights = [1 if place is None else _number(other[place], Column(place, ""), reader) for other, _ in valued]
             for stated, terms in zip(_additive(column.field, total), zip(*forms)):
                 found = sum((weight or 0) * term for weight, term in zip(weights, terms))
