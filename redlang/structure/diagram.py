@@ -30,6 +30,11 @@ class Diagram(NamedTuple):
         """The number of nodes, without the two outcomes."""
         return len(self.if_works)
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether the system always works, or always fails."""
+        return not self.size or bool(self.if_works[0] == self.if_fails[0])
+
     def node_levels(self) -> Ints:
         """Each node's level; the outcomes lie one past the last."""
         return np.repeat(np.arange(len(self.order) + 1), [*np.diff(self.first), 2])
@@ -46,6 +51,11 @@ class Diagram(NamedTuple):
         """Whether the system works when exactly the components marked in `failed` have failed."""
         state = failed.astype(np.float64)
         return outcome_probability(self, 1.0 - state, state, np.empty(self.size + 2), True) == 0.0
+
+
+def always_working() -> Diagram:
+    """The diagram of a system that never fails."""
+    return Diagram(np.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32))
 
 
 def always_failing(component: int) -> Diagram:

@@ -1,151 +1,140 @@
-"""Builds a diagram from a list of if-then-else steps."""
-
-from typing import NamedTuple
+"""Builds a diagram from a list of conjunctions, a little at a time."""
 
 import numpy as np
 
-from ..runtime.arrays import Indices, Ints, int64
-from ..runtime.jit import inner, tiered
-from .diagram import Diagram, always_failing, reduced
+from ..model import caps
+from ..runtime.arrays import Flags, Indices, Ints, int64
+from ..runtime.jit import tiered
+from .diagram import Diagram, always_failing, always_working
+from .store import (
+    FALSE,
+    HIGH,
+    LEVEL,
+    LOW,
+    MADE,
+    TRUE,
+    WORK_LEFT,
+    Store,
+    collected,
+    conjoin,
+    edge_to,
+    enlarged,
+    mark_descendants,
+    new_store,
+)
 
-FALSE, TRUE = 0, 1
-_STEPS_PER_NODE = 8
-_LEVEL, _HIGH, _LOW = range(3)
-_TOP, _PHASE, _HIGH_RESULT = 3, 4, 5
+_GROWTH = 4
+# If collecting the garbage of a full store leaves it fuller than this, it would only be full again at once.
+_CROWDED = 0.75
 
 
 class Program:
-    """Steps over registers: FALSE, TRUE, one for each level's component, then one for each step's result."""
+    """Conjunctions of literals. A literal is twice a register's number, plus one for its negation.
+
+    Register 0 holds `FALSE`. Then comes one for each level's component, and one for each step's result.
+    """
 
     def __init__(self, order: list[int]) -> None:
         self.order = order
-        self.register = {component: 2 + level for level, component in enumerate(order)}
+        self.literal = {component: 2 * (1 + level) for level, component in enumerate(order)}
         self.steps: list[int] = []
         self.result = FALSE
 
-    def choose(self, condition: int, then: int, otherwise: int) -> int:
-        """The register of `then if condition else otherwise`."""
-        if condition in (FALSE, TRUE) or then == otherwise:
-            return then if condition == TRUE else otherwise
-        if (then, otherwise) == (TRUE, FALSE):
-            return condition
-        self.steps += (condition, then, otherwise)
-        return 1 + len(self.order) + len(self.steps) // 3
+    def both(self, one: int, two: int) -> int:
+        """The literal of `one and two`."""
+        if one <= TRUE or two <= TRUE:
+            return FALSE if FALSE in (one, two) else max(one, two)
+        self.steps += (one, two)
+        return 2 * len(self.order) + len(self.steps)
 
-
-class _Store(NamedTuple):
-    nodes: Indices
-    unique: Indices
-    memo: Indices
-    stack: Indices
-    counters: Ints  # nodes made, steps left
-
-
-@inner
-def _slot(one: int, two: int, three: int, size: int) -> int:
-    return ((one * 2654435761 + two * 2246822519 + three * 3266489917) >> 11) & (size - 1)
-
-
-@inner
-def _node(nodes: Indices, unique: Indices, counters: Ints, level: int, high: int, low: int) -> int:
-    if high == low:
-        return high
-    slot = _slot(level, high, low, len(unique))
-    while unique[slot] != 0:
-        node = int64(unique[slot])
-        if nodes[node, _LEVEL] == level and nodes[node, _HIGH] == high and nodes[node, _LOW] == low:
-            return node
-        slot = (slot + 1) & (len(unique) - 1)
-    node = counters[0]
-    unique[slot] = node
-    nodes[node, _LEVEL], nodes[node, _HIGH], nodes[node, _LOW] = level, high, low
-    counters[0] += 1
-    return node
-
-
-@inner
-def _if_then_else(store: _Store) -> int:
-    """Work out the three nodes in `stack[0]`, with an explicit stack; -1 if the store runs out."""
-    nodes, unique, memo, stack, counters = store
-    depth, result = 0, 0
-    stack[0, _PHASE] = 0
-    while depth >= 0:
-        counters[1] -= 1
-        if counters[1] < 0 or counters[0] == len(nodes):
-            return -1
-        frame = stack[depth]
-        condition, then, otherwise = int64(frame[0]), int64(frame[1]), int64(frame[2])
-        remembered = memo[_slot(condition, then, otherwise, len(memo))]
-        if frame[_PHASE] == 0:
-            result = -1
-            if condition == TRUE or then == otherwise:
-                result = then
-            elif condition == FALSE:
-                result = otherwise
-            elif then in (TRUE, condition) and otherwise in (FALSE, condition):
-                result = condition
-            elif remembered[0] == condition and remembered[1] == then and remembered[2] == otherwise:
-                result = remembered[3]
-            if result >= 0:
-                depth -= 1
-                continue
-            frame[_TOP] = min(nodes[condition, _LEVEL], nodes[then, _LEVEL], nodes[otherwise, _LEVEL])
-        if frame[_PHASE] == 2:
-            result = _node(nodes, unique, counters, int64(frame[_TOP]), int64(frame[_HIGH_RESULT]), result)
-            remembered[0], remembered[1], remembered[2], remembered[3] = condition, then, otherwise, result
-            depth -= 1
-            continue
-        frame[_HIGH_RESULT] = result
-        frame[_PHASE] += 1
-        depth += 1
-        stack[depth, _PHASE] = 0
-        for operand in range(3):
-            node = frame[operand]
-            stack[depth, operand] = nodes[node, frame[_PHASE]] if nodes[node, _LEVEL] == frame[_TOP] else node
-    return result
+    def either(self, one: int, two: int) -> int:
+        """The literal of `one or two`."""
+        return self.both(one ^ 1, two ^ 1) ^ 1
 
 
 @tiered()
-def _run(store: _Store, steps: Ints, registers: Ints, result: int, reached: np.ndarray) -> int:
-    """Fill `registers`, mark the nodes under register `result`, and return how many steps were done."""
-    levels = len(registers) - len(steps) - 2
-    for level in range(levels):
-        registers[2 + level] = _node(store.nodes, store.unique, store.counters, level, registers[1], registers[0])
-    for step in range(len(steps)):
-        for operand in range(3):
-            store.stack[0, operand] = registers[steps[step, operand]]
-        registers[2 + levels + step] = _if_then_else(store)
-        if registers[2 + levels + step] < 0:
+def _run(store: Store, steps: Ints, registers: Ints, done: int) -> int:
+    """Go on filling `registers` for as long as the store allows, and return how many steps are then done."""
+    levels = len(registers) - len(steps) - 1
+    for level in range(levels if registers[levels] == FALSE else 0):
+        registers[1 + level] = edge_to(store, level, int64(TRUE), int64(FALSE))
+    for step in range(done, len(steps)):
+        one, two = steps[step, 0], steps[step, 1]
+        result = conjoin(store, registers[one >> 1] ^ (one & 1), registers[two >> 1] ^ (two & 1))
+        if result < 0:
             return step
-    reached[registers[result]] = True
-    for node in range(registers[result], 1, -1):
-        if reached[node]:
-            reached[store.nodes[node, _HIGH]] = reached[store.nodes[node, _LOW]] = True
+        registers[1 + levels + step] = result
     return len(steps)
 
 
-def run(program: Program, capacity: int) -> Diagram | float:
-    """The program's diagram or, if `capacity` nodes are too few, the share of its steps that they were enough for."""
-    levels, steps = len(program.order), np.array(program.steps, np.int64).reshape(-1, 3)
-    slots = 1 << capacity.bit_length()
-    store = _Store(
-        nodes=np.zeros((capacity, 3), np.int32),
-        unique=np.zeros(2 * slots, np.int32),
-        memo=np.zeros((slots // 2, 4), np.int32),
-        stack=np.zeros((levels + 2, 6), np.int32),
-        counters=np.array([2, 3 * _STEPS_PER_NODE * capacity], np.int64),
-    )
-    store.nodes[:2, _LEVEL] = levels
-    registers = np.arange(2 + levels + len(steps), dtype=np.int64)
-    reached = np.zeros(capacity, np.bool_)
-    done = _run(store, steps, registers, program.result, reached)
-    if done < len(steps):
-        return done / len(steps)
-    if registers[program.result] == FALSE:
-        return always_failing(min(program.order, default=0))
-    kept = 2 + np.flatnonzero(reached[2:])
-    kept = kept[np.argsort(store.nodes[kept, _LEVEL], kind="stable")]
-    renumbered = np.empty(store.counters[0], np.int32)
-    renumbered[:2], renumbered[kept] = (-2, -1), np.arange(len(kept))
-    first = np.searchsorted(store.nodes[kept, _LEVEL], np.arange(levels + 1)).astype(np.int64)
-    return reduced(np.array(program.order, np.int64), first, renumbered[store.nodes[kept, _HIGH:]])
+@tiered()
+def _count_by_level(store: Store, reached: Flags, counts: Ints) -> None:
+    mark_descendants(store, reached)
+    for edge in range(2, len(reached)):
+        if reached[edge]:
+            counts[store.nodes[edge >> 1, LEVEL]] += 1
+
+
+@tiered()
+def _write_out(nodes: Indices, reached: Flags, free: Ints, number: Indices, diagram: Diagram) -> None:
+    """Give each reached edge a node of its own. `free` holds each level's next number."""
+    number[TRUE], number[FALSE] = len(diagram.if_works), len(diagram.if_works) + 1
+    for edge in range(2, len(reached)):
+        if reached[edge]:
+            node = number[edge] = free[nodes[edge >> 1, LEVEL]]
+            free[nodes[edge >> 1, LEVEL]] += 1
+            diagram.if_works[node] = number[nodes[edge >> 1, HIGH] ^ (edge & 1)]
+            diagram.if_fails[node] = number[nodes[edge >> 1, LOW] ^ (edge & 1)]
+
+
+class Construction:
+    """A program being run. It `is_stuck` once what it still needs fills the largest store allowed."""
+
+    def __init__(self, program: Program) -> None:
+        self._order, self._result = np.array(program.order, np.int64), program.result
+        self._steps, self._done = np.array(program.steps, np.int64).reshape(-1, 2), 0
+        self._registers = np.zeros(1 + len(self._order) + len(self._steps), np.int64)
+        self._store = new_store(64 + 2 * len(self._registers), len(self._order))
+        self._collected_at, self._work, self.is_stuck = -1, 0, False
+
+    @property
+    def progress(self) -> float:
+        """The share of the steps that are done."""
+        return self._done / len(self._steps) if len(self._steps) else 1.0
+
+    def _make_room(self) -> None:
+        capacity = len(self._store.nodes)
+        if capacity < caps.DIAGRAM_NODES:
+            self._store = enlarged(self._store, min(_GROWTH * capacity, caps.DIAGRAM_NODES))
+        elif self._collected_at == self._done:
+            self.is_stuck = True
+        else:
+            live = np.unique([*range(1 + len(self._order)), *self._steps[self._done :].ravel() >> 1])
+            self._store, edges = collected(self._store, self._registers[live], capacity)
+            self._registers[:], self._registers[live] = FALSE, edges
+            self._collected_at, self.is_stuck = self._done, self._store.counters[MADE] > _CROWDED * capacity
+
+    def advance(self, work: int) -> bool:
+        """Go on until `work` operations on nodes have been done in all; whether the diagram is then ready."""
+        while not self.is_stuck:
+            self._store.counters[WORK_LEFT] = work - self._work
+            self._done = _run(self._store, self._steps, self._registers, self._done)
+            self._work = work - int(self._store.counters[WORK_LEFT])
+            if self._done == len(self._steps) or self._work > work:
+                break
+            self._make_room()
+        return self._done == len(self._steps)
+
+    def diagram(self) -> Diagram:
+        """The result, once it is ready."""
+        root = int(self._registers[self._result >> 1]) ^ (self._result & 1)
+        if root <= TRUE:
+            return always_working() if root == TRUE else always_failing(int(min(self._order, default=0)))
+        reached, counts = np.zeros((root | 1) + 1, np.bool_), np.zeros(len(self._order), np.int64)
+        reached[root] = True
+        _count_by_level(self._store, reached, counts)
+        first = np.concatenate([[0], counts.cumsum()])
+        edges = np.empty((2, first[-1]), np.int32)
+        diagram = Diagram(self._order[counts > 0], np.unique(first), edges[0], edges[1])
+        _write_out(self._store.nodes, reached, first, np.empty(len(reached), np.int32), diagram)
+        return diagram

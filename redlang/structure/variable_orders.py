@@ -2,14 +2,28 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Blocks
+from .gates import uses_of
 
 _PULLS = 40
+_MOST_RANKED_AGAIN = 30
 Sets = Sequence[Sequence[int]]
+
+
+class Orders(NamedTuple):
+    """Orders that are worked out only when asked for, the likeliest first.
+
+    Those `for_small` diagrams are worth trying while that costs little, and those `for_hard` once the rest are slow.
+    """
+
+    usual: Iterator[list[int]]
+    for_small: Iterable[list[int]] = ()
+    for_hard: Iterable[list[int]] = ()
 
 
 def _incidence(sets: Sets) -> tuple[np.ndarray, np.ndarray]:
@@ -60,33 +74,94 @@ def _closing_sets(sets: Sets) -> list[int]:
     return list(order)
 
 
-def for_sets(sets: Sets) -> Iterator[list[int]]:
-    """Orders for a family of paths or cuts, the likeliest first."""
-    closing = _closing_sets(sets)
-    yield closing
-    yield sorted(closing)
-    yield _by_place_in_set(sets, closing)
-    yield _pulled_together(sets, closing)
+def for_sets(sets: Sets) -> Orders:
+    """Orders for a family of paths or cuts."""
+
+    def usual() -> Iterator[list[int]]:
+        yield (closing := _closing_sets(sets))
+        yield sorted(closing)
+        yield _by_place_in_set(sets, closing)
+        yield _pulled_together(sets, closing)
+
+    return Orders(usual())
 
 
-def for_blocks(blocks: Blocks) -> Iterator[list[int]]:
-    """Depth first, which keeps a block's components together; then the same pulled towards shared components."""
-    depth: list[int] = []
-    for gate in blocks.gates:
-        depth.append(1 + max((depth[~entry] for entry in gate.inputs if entry < 0), default=0))
+def _depth_first(blocks: Blocks, rank: Callable[[int], int]) -> list[int]:
+    """Every component and gate, with each gate's inputs in order of `rank`."""
     seen: dict[int, None] = {}
-    pending = [~place for place in range(len(blocks.gates))]
+    pending = [~(len(blocks.gates) - 1)]
     while pending:
         entry = pending.pop()
-        if entry not in seen and entry < 0:
-            # A very deep input goes last, where the steps of its gate need not copy it.
-            inputs = sorted(blocks.gates[~entry].inputs, key=lambda inner: inner < 0 and depth[~inner] > 16)
-            pending += reversed(inputs)
+        if entry < 0 and entry not in seen:
+            pending += sorted(blocks.gates[~entry].inputs, key=rank)[::-1]
         seen[entry] = None
-    yield [entry for entry in seen if entry >= 0]
+    return list(seen)
 
+
+def _components(entries: list[int]) -> list[int]:
+    return [entry for entry in entries if entry >= 0]
+
+
+def _supports(blocks: Blocks) -> dict[int, int]:
+    """The components under each component and gate, as bits."""
+    supports: dict[int, int] = {}
+    for place, gate in enumerate(blocks.gates):
+        under = 0
+        for entry in gate.inputs:
+            under |= supports[entry] if entry < 0 else supports.setdefault(entry, 1 << entry)
+        supports[~place] = under
+    return supports
+
+
+def _nearest_first(blocks: Blocks, supports: dict[int, int]) -> list[int]:
+    """Depth first, always into the input that has the fewest components left, and then the most uses."""
+    uses, unplaced, order = uses_of(blocks.gates), -1, []
+
+    def distance(entry: int) -> tuple[int, int]:
+        return (supports[entry] & unplaced).bit_count(), -uses[entry]
+
+    seen, pending = set(), [[~(len(blocks.gates) - 1)]]
+    while pending:
+        inputs = pending[-1]
+        if not inputs:
+            pending.pop()
+            continue
+        if len(inputs) <= _MOST_RANKED_AGAIN:
+            inputs.sort(key=distance, reverse=True)
+        if (entry := inputs.pop()) in seen:
+            continue
+        seen.add(entry)
+        if entry < 0:
+            pending.append(sorted(blocks.gates[~entry].inputs, key=distance)[::-1])
+        else:
+            order.append(entry)
+            unplaced ^= supports[entry]
+    return order
+
+
+def _pulled_along_wires(blocks: Blocks, entries: list[int]) -> list[int]:
     gates = len(blocks.gates)
     wiring = [[gates + entry for entry in (~place, *gate.inputs)] for place, gate in enumerate(blocks.gates)]
-    yield [entry - gates for entry in _pulled_together(wiring, [gates + entry for entry in seen]) if entry >= gates]
-    leaves = [members for gate in blocks.gates if (members := [entry for entry in gate.inputs if entry >= 0])]
-    yield from for_sets(leaves)
+    return [entry - gates for entry in _pulled_together(wiring, [gates + entry for entry in entries]) if entry >= gates]
+
+
+def for_blocks(blocks: Blocks) -> Orders:
+    """Orders for gates that all lie under the last. No one rule suits all fault trees, so these differ widely."""
+    supports, written = _supports(blocks), _depth_first(blocks, lambda _: 0)
+    nearest = _nearest_first(blocks, supports)
+
+    def for_small() -> Iterator[list[int]]:
+        yield _components(written)
+        yield from for_sets([members for gate in blocks.gates if (members := _components(list(gate.inputs)))]).usual
+
+    def for_hard() -> Iterator[list[int]]:
+        from .cut_width import narrowed
+
+        yield narrowed(blocks, nearest)
+        yield _components(_depth_first(blocks, lambda entry: -supports[entry].bit_count()))
+
+    def usual() -> Iterator[list[int]]:
+        yield nearest
+        yield _pulled_along_wires(blocks, written)
+
+    return Orders(usual(), for_small(), for_hard())

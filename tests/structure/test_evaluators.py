@@ -118,7 +118,6 @@ def test_a_long_chain_of_blocks_needs_no_recursion():
     blocks = [f"block b{place} = series(b{place - 1}, c{place})" for place in range(1, 3000)]
     lines = [*components([1e-9] * 3000), "block b0 = c0", *blocks, "system b2999"]
     assert scored(lines) == close(1 - (1 - Fraction(1, 10**9)) ** 3000)
-    assert "too large to draw" in redlang.draw(redlang.loads("\n".join(lines)))
 
 
 def test_a_diagram_past_the_node_limit_is_refused(monkeypatch):
