@@ -172,7 +172,8 @@ def _next_unit(design: Evaluation) -> list[Fact]:
     unit += " in each copy" * (model.places[step.component] in model.holders)
     price = ", ".join(f"{name} {'+' * (use > 0)}{number(use, 6)}" for name, use in step.uses.items() if use)
     share = percent(step.gain / (step.gain + step.unreliability))
-    text = f"{unit}{f', for {price}' * bool(price)}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
+    unit += f", for {price}" * bool(price)
+    text = f"{unit}: un{model.measure} falls by {share}, to {number(step.unreliability, 4)}."
     broken = ", ".join(f"'{model.limits[place].name}'" for place in step.breaks)
     text += f" That is worth {number(float(model.failure_price) * step.gain, 6)}." * bool(model.failure_price)
     return [Fact("Best next unit", text + f" That breaks {broken}." * bool(broken))]

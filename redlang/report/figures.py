@@ -118,11 +118,12 @@ def figure_facts(result: Result) -> list[Fact]:
 def _sawtooth_plot(design: Evaluation) -> Block:
     if design.sawtooth is None:
         return []
-    hours, values = design.sawtooth.hours.tolist(), design.sawtooth.unavailability.tolist()
+    unit, hours_in_unit = ("Years", HOURS_A_YEAR) if design.sawtooth.hours[-1] >= 2 * HOURS_A_YEAR else ("Hours", 1)
+    times, values = (design.sawtooth.hours / hours_in_unit).tolist(), design.sawtooth.unavailability.tolist()
     mean = design.score.unreliability
-    across, up = linear_axis([0, *hours], 0), linear_axis([0, mean, *values], 0)
+    across, up = linear_axis([0, *times], 0), linear_axis([0, 1.05 * max(mean, *values)], 0)
     guide = Line("PFDavg", [(end, mean) for end in across.ends])
-    return Plot(("Hours", "PFD"), across, up, list(zip(hours, values)), guides=[guide])
+    return Plot((unit, "PFD"), across, up, list(zip(times, values)), guides=[guide])
 
 
 def _spread_plot(design: Evaluation) -> Block:
@@ -133,7 +134,7 @@ def _spread_plot(design: Evaluation) -> Block:
     marks = {"target": design.model.target, "mean": design.score.unreliability}
     guides = [Line(name, [(float(value), 0.0), (float(value), 100.0)]) for name, value in marks.items() if value]
     across = log_axis([curve[0][0], curve[-1][0], *(guide.points[0][0] for guide in guides)])
-    titles = measure_names(design.model)[1], "Chance that it is no more, %"
+    titles = measure_names(design.model)[1], "Cumulative chance, %"
     return Plot(titles, across, linear_axis([0, 100], 0), curve, guides=guides)
 
 

@@ -2,6 +2,7 @@
 
 from ..model import Model
 from ..model.diagnostics import printable
+from ..probability.scenarios import shared_unknowns
 from ..structure.products import Term
 from .families import family_of
 
@@ -18,6 +19,13 @@ def written_name(name: str) -> str:
         if family_of(name).removesuffix("[*]").isidentifier()
         else '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
     )
+
+
+def formula_caveat(model: Model) -> str:
+    """A warning, if the subsystems' mean values in the formula would not give the system's."""
+    unknowns = shared_unknowns(model)
+    over = " and ".join(["at each instant"] * bool(unknowns.schedule) + ["for each draw"] * bool(unknowns.draws))
+    return f"The formula holds {over}. The system's figure is its mean, not the formula of the means." * bool(over)
 
 
 def _factors(term: Term) -> list[tuple[int, str]]:

@@ -20,7 +20,7 @@ from ..version import __version__
 from .blocks import Block, Fact, Plot, Table
 from .designs import design_table, result_blocks
 from .figures import figure_plots
-from .formulas import formula_text
+from .formulas import formula_caveat, formula_text
 from .inventory import model_facts
 from .pictures import charts, system_picture
 from .reproduce import command_for
@@ -32,6 +32,7 @@ from .wording import measure_names
 
 _SMALL_FORMULA_FACTORS = 200
 _SHORT_TRACE = 40
+_SHORT_LISTING = 200
 
 
 class Listing(NamedTuple):
@@ -39,6 +40,11 @@ class Listing(NamedTuple):
 
     title: str
     text: str
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it is shown only on a click."""
+        return self.text.count("\n") > _SHORT_LISTING
 
 
 class Section(NamedTuple):
@@ -60,7 +66,7 @@ def _design_sections(result: Result, is_brief: bool) -> Iterator[Section]:
         curve = [life_plot(design.life, model.mission)] if design.life else []
         yield Section("Weak points", [*weak_point_blocks(design), *curve])
     moves, caption = decisive_search(result)
-    if len(moves) > 1 and not is_brief:
+    if len({str(move["units"]) for move in moves}) > 1 and not is_brief:
         pictures = charts.trace_charts(moves, measure_names(model)[1], bool(model.constraints))
         listed = trace_table(result) if len(moves) <= _SHORT_TRACE else [Fact("Shown", caption)] * bool(caption)
         yield Section("The search", [*pictures, listed])
@@ -94,12 +100,21 @@ def _sections(subject: object, is_brief: bool) -> Iterator[Section]:
         yield Section("", [facts, charts.study_chart(subject) if subject.trials else "", totals, cells])
 
 
+def _formula_parts(model: Model) -> list[Block | Listing | str]:
+    terms = None if model.demand else disjoint_products(model, of_failure=False, most_factors=_SMALL_FORMULA_FACTORS)
+    if not terms:
+        return []
+    caveat = formula_caveat(model)
+    listing = Listing("Reliability as disjoint products (Q = 1 - R)", formula_text(model, terms))
+    return [listing, [Fact("Note", caveat)] * bool(caveat)]
+
+
 def _model_section(model: Model) -> Section:
-    terms = disjoint_products(model, of_failure=False, most_factors=_SMALL_FORMULA_FACTORS)
-    formula = [Listing("Reliability as disjoint products (Q = 1 - R)", formula_text(model, terms))] if terms else []
     warnings = [Fact("Warning", warning.message, "caution") for warning in model.warnings]
-    sources = [Listing(name, text) for name, text in {model.file: model.source, **model.catalogues}.items()]
-    return Section("The model", [[*model_facts(model), *warnings], *formula, *sources])
+    # An Open-PSA file is its own model, and stands among the files read.
+    sources = {} if model.file.lower().endswith(".xml") else {model.file: model.source}
+    listings = [Listing(name, text) for name, text in (sources | dict(model.catalogues)).items()]
+    return Section("The model", [[*model_facts(model), *warnings], *_formula_parts(model), *listings])
 
 
 def _kind(part: object) -> str:

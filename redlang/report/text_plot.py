@@ -24,7 +24,9 @@ def _cells_along(plot: Plot, points: Sequence[tuple[float, float]]) -> Iterator[
 def _grid(plot: Plot) -> dict[tuple[int, int], str]:
     """Where there are dots, the curve that joins them would only hide them."""
     grid = {cell: sign for sign, guide in zip(_GUIDES, plot.guides) for cell in _cells_along(plot, guide.points)}
-    grid |= dict.fromkeys(_cells_along(plot, () if plot.dots else plot.curve), "*")
+    # A jump is left open: in characters its stroke would run into the slopes beside it.
+    stretches = (pair for pair in itertools.pairwise(() if plot.dots else plot.curve) if pair[0][0] != pair[1][0])
+    grid |= {cell: "*" for stretch in stretches for cell in _cells_along(plot, stretch)}
     for dot in sorted(plot.dots, key=lambda dot: not dot.is_proven):
         grid[_cell(plot, dot.x, dot.y)] = "*" if dot.is_proven else "o"
     return grid
