@@ -8,6 +8,7 @@ import itertools
 import math
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,8 +34,8 @@ def least_cost() -> None:
     table(["Sizes", "Target", "Best known cost", "redlang", "Status", "Seconds"], map(row, problem["cases"]))
 
 
-def _indices(path: Path) -> tuple[float, float]:
-    found = redlang.evaluate(redlang.load(path))
+def _indices(model: redlang.Model) -> tuple[float, float]:
+    found = redlang.evaluate(replace(model))  # A copy, since a model keeps its scenarios.
     return found.unreliability * written.HOURS_OF_LOAD, found.figures.expected_shortfall * written.HOURS_OF_LOAD
 
 
@@ -55,12 +56,14 @@ def adequacy() -> None:
     def row(name: str, system: dict[str, Any]) -> list[object]:
         loads = written.hourly_loads(data["load_percent"], system["peak"])
         with tempfile.TemporaryDirectory() as folder:
-            seconds, ours = timed(partial(_indices, written.generating_system(system["units"], loads, Path(folder))), 3)
+            path = written.generating_system(system["units"], loads, Path(folder))
+            reading, model = timed(partial(redlang.load, path), 3)
+        seconds, ours = timed(partial(_indices, model), 3)
         their_seconds, theirs = timed(partial(_indices_by_repyability, system["units"], list(map(float, loads))), 3)
         figures = (f"{hours:.6g} h, {energy:.7g} MWh" for hours, energy in (system["published"].values(), ours, theirs))
-        return [name, *figures, their_seconds / seconds]
+        return [name, *figures, their_seconds / seconds, their_seconds / (reading + seconds)]
 
-    headings = ["System", "Published", "redlang", "RePyability", "RePyability ÷ redlang, time"]
+    headings = ["System", "Published", "redlang", "RePyability", "Its time ÷ ours", "With our reading of the load"]
     table(headings, itertools.starmap(row, data["systems"].items()))
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -96,17 +97,22 @@ def _rules_for_draw(name: str, distribution: Distribution, probe: Probe, shorten
     reference = widths @ values
     counts = (widths[:, None] * values > 1e-17 * reference).any(axis=1)
     scores, weights = scores[counts], (widths * normal_density(scores))[counts]
-    rules = [Rule(value_at_score(distribution, scores), weights / weights.sum())]
-    if shorten:
-        low, high = rules[0].nodes.min(), rules[0].nodes.max()
-        scale = max(abs(low), abs(high)) or 1.0
-        for nodes, shares in gauss_rules(Rule(rules[0].nodes / scale, weights), _SIZES):
-            rules.append(Rule((nodes * scale).clip(low, high), shares))
-        for nodes, shares in gauss_rules(Rule(scores, weights), _SIZES):
-            rules.append(Rule(value_at_score(distribution, nodes), shares))
-    fine, *short = (weighted(rule.weights, draws={name: rule.nodes}) for rule in rules)
-    errors = (relative_error(each.shares @ probe(each), reference[:-1]) for each in short)
-    return [fine, *(replace(each, error=error) for each, error in zip(short, errors))]
+    fine = Rule(value_at_score(distribution, scores), weights / weights.sum())
+    rules = [weighted(fine.weights, draws={name: fine.nodes})]
+    low, high = fine.nodes.min(), fine.nodes.max()
+    scale = max(abs(low), abs(high)) or 1.0
+    in_value = gauss_rules(Rule(fine.nodes / scale, weights), _SIZES)
+    in_score = gauss_rules(Rule(scores, weights), _SIZES)
+    families = (
+        (Rule((nodes * scale).clip(low, high), shares) for nodes, shares in in_value),
+        (Rule(value_at_score(distribution, nodes), shares) for nodes, shares in in_score),
+    )
+    for nodes, shares in chain.from_iterable(filter(None, pair) for pair in zip_longest(*families)) if shorten else ():
+        rule = weighted(shares, draws={name: nodes})
+        rules.append(replace(rule, error=relative_error(shares @ probe(rule), reference[:-1])))
+        if rules[-1].error <= TOLERANCE:
+            break
+    return rules
 
 
 def _rules_in_time(schedule: Schedule, probe: Probe, most: int) -> list[Scenarios]:
@@ -128,8 +134,9 @@ def fitted(unknowns: Unknowns, known: Scenarios, probe: Probe, handy: int, most:
 
     Accuracy is given up, to 1e-8 to get by with `handy` cases and to 1e-4 to get by with `most`. None if that fails.
     """
-    if len(known.shares) > _PROBED_CASES:
-        known = known.take(np.linspace(0, len(known.shares) - 1, _PROBED_CASES).astype(np.int64))
+    probed = _PROBED_CASES // (_SETTINGS if len(unknowns) > 1 else 1)
+    if len(known.shares) > probed:
+        known = known.take(np.linspace(0, len(known.shares) - 1, probed).astype(np.int64))
     if len(unknowns) > 1:
         # Each rule is tried with the other unknowns at a few settings that cover most of their ranges.
         ranks = np.tile(np.linspace(0.01, 0.99, _SETTINGS), (unknowns.dimensions, 1))

@@ -17,6 +17,8 @@ from .units import Odds
 from .voting import together
 
 _BATCH_SUMS = 1_000_000
+# Marking sums on a grid beats sorting them unless the grid is this many times as long.
+_DENSE = 50
 
 
 class Capacities(NamedTuple):
@@ -55,6 +57,12 @@ def stacked(rows: Sequence[Capacities]) -> Capacities:
 
 
 def _sums(few: Ints, many: Ints, top: int) -> Ints:
+    if top < min(caps.CAPACITY_LEVELS, _DENSE * len(few) * len(many)):
+        reached = np.zeros(2 * top + 1, np.bool_)
+        for added in few:
+            reached[many + added] = True
+        reached[top] = reached[top:].any()
+        return np.flatnonzero(reached[: top + 1])
     values, batch = few[:0], max(1, _BATCH_SUMS // len(many))
     for start in range(0, len(few), batch):
         values = np.union1d(values, np.minimum(few[start : start + batch, None] + many, top))
@@ -64,6 +72,15 @@ def _sums(few: Ints, many: Ints, top: int) -> Ints:
             )
             raise ModelError(message, hint="round the capacities to a coarser step")
     return values
+
+
+def _places(values: Ints, wanted: Ints) -> Ints | slice:
+    """Where some of the `values` are. They are often an unbroken run."""
+    if len(wanted):
+        first, last = values.searchsorted(wanted[[0, -1]])
+        if last - first == len(wanted) - 1:
+            return slice(first, last + 1)
+    return values.searchsorted(wanted)
 
 
 def in_parallel(
@@ -76,7 +93,7 @@ def in_parallel(
     chances = np.zeros((len(values), *shape), np.result_type(few.chances, many.chances))
     for added, chance in zip(few.values, few.chances):
         below, joint = many.values.searchsorted(levels.top - added), product(chance[None], many.chances)
-        chances[values.searchsorted(many.values[:below] + added)] += joint[:below]
+        chances[_places(values, many.values[:below] + added)] += joint[:below]
         chances[-1] += joint[below:].sum(axis=0)
     return Capacities(values, chances)
 

@@ -49,19 +49,19 @@ class _Peeled(NamedTuple):
 
 
 class Schedule:
-    """The proof tests of some units. Availability jumps at each test, and when the repairs after it end."""
+    """The proof tests of some units. Availability is smooth through a test, and jumps when the repair after it ends."""
 
     def __init__(self, lives: Iterable[ProofTested]) -> None:
         jumps: dict[Fraction, set[Fraction]] = {}
         for life in lives:
-            jumps.setdefault(life.interval, {Fraction(0)}).add(life.mttr if life.mttr < life.interval else Fraction(0))
+            jumps.setdefault(life.interval, set()).add(life.mttr if life.mttr < life.interval else Fraction(0))
         self.intervals = sorted(jumps)
         self._peeled: list[_Peeled] = []
         while len(jumps) > 1 and (found := self._separable(jumps)):
             interval, cell = found
             self._peeled.insert(0, _Peeled(interval, cell, sorted(jumps.pop(interval))))
             within = [jump % cell for jump in self._peeled[0].jumps if cell > _INSTANT * self.intervals[0]]
-            jumps.setdefault(cell, {Fraction(0)}).update(within)
+            jumps.setdefault(cell, set()).update(within or [Fraction(0)])
         self._core, self._period = jumps, common_period(jumps)
 
     @staticmethod
@@ -84,9 +84,10 @@ class Schedule:
         return 1 if share < _NEARLY_CONSTANT else max(2, math.ceil(size.most * share**0.25)) + size.extra
 
     def _core_rule(self, size: Size) -> tuple[Floats, dict[Fraction, Floats]]:
-        edges = {self._period}
+        edges: set[Fraction] = set()
         for interval, jumps in self._core.items():
             edges |= {test * interval + jump for test in range(self._period // interval) for jump in jumps}
+        edges.add(min(edges) + self._period)
         pieces = [
             (start, end - start, uniform_rule(self._nodes(size, end - start))) for start, end in pairwise(sorted(edges))
         ]
@@ -94,6 +95,7 @@ class Schedule:
             interval: np.concatenate(
                 [float(start % interval) + float(width) * rule.nodes for start, width, rule in pieces]
             )
+            % float(interval)
             for interval in self._core
         }
         return np.concatenate([float(width / self._period) * rule.weights for _, width, rule in pieces]), ages
@@ -101,9 +103,9 @@ class Schedule:
     def _cells_rule(self, size: Size, peeled: _Peeled, age: Fraction) -> tuple[Floats, Floats]:
         """The hours in whole cells that are added to a cell's `age`, and their weights."""
         interval, cell, jumps = peeled
-        firsts = sorted({math.ceil((jump - age) / cell) for jump in jumps} | {interval // cell})
+        firsts = sorted({math.ceil((jump - age) / cell) % (interval // cell) for jump in jumps})
         hours, weights = [], []
-        for first, end in pairwise(firsts):
+        for first, end in pairwise([*firsts, firsts[0] + interval // cell]):
             width = (end - first) * cell
             rule = uniform_rule(self._nodes(size, width), float(min(end - first, 10**18)))
             hours.append(float((first - Fraction(1, 2)) * cell) + float(width) * rule.nodes)
@@ -117,7 +119,7 @@ class Schedule:
         shares, ages = self._core_rule(size)
         for peeled in self._peeled:
             # Between these ages of the cell, the same numbers of cells lie before each jump.
-            turns = sorted({jump % peeled.cell for jump in peeled.jumps})
+            turns = sorted({Fraction(0), *(jump % peeled.cell for jump in peeled.jumps)})
             stretch = np.searchsorted([float(turn) for turn in turns], ages[peeled.cell], "right") - 1
             rules = [self._cells_rule(size, peeled, turn) for turn in turns]
             counts = np.array([len(weights) for _, weights in rules])[stretch]
@@ -125,7 +127,8 @@ class Schedule:
                 return None
             hours, weights = (np.concatenate([rules[index][side] for index in stretch.tolist()]) for side in range(2))
             ages = {interval: np.repeat(each, counts) for interval, each in ages.items()}
-            shares, ages[peeled.interval] = np.repeat(shares, counts) * weights, ages[peeled.cell] + hours
+            ages[peeled.interval] = (ages[peeled.cell] + hours) % float(peeled.interval)
+            shares = np.repeat(shares, counts) * weights
         return weighted(shares, ages={each: ages[each] for each in self.intervals}) if len(shares) <= most else None
 
     def ages_at(self, uniforms: Floats) -> dict[Fraction, Floats]:

@@ -1,6 +1,6 @@
 """The combinations of features that have no one meaning, each refused by name."""
 
-from ..model import Blocks, Component, FrequencyLimit, Model, ModelError, ProofTested, Repaired
+from ..model import Blocks, Component, Erlang, FrequencyLimit, Model, ModelError, ProofTested, Repaired
 from .pools import as_blocks, pools_of, uses_in, with_capacity
 from .repair import is_chain
 from .system import is_all_coherent
@@ -26,6 +26,10 @@ def _obstacle_in(component: Component, has_demand: bool) -> str | None:
             return "mixed options cannot have crews, standby, or repair during the mission"
         if waits and isinstance(life, ProofTested):
             return "a proof-tested unit cannot be a standby"
+        if waits and "shape" in option.open_values:
+            return "a standby's Weibull shape cannot be uncertain, though its scale can"
+        if waits and isinstance(life, Erlang) and life.shape > 1 and option.parts > 1:
+            return "a standby with an Erlang life cannot have parts, whose shortest life is not Erlang"
         if isinstance(life, Repaired) and not is_final and (option.switch != 1 or "switch" in option.open_values):
             return "a switch that may fail has no meaning with availability, since nothing says when it is repaired"
         if has_demand and option.capacity is not None and (waits or is_final):

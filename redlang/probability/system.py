@@ -1,11 +1,13 @@
 """A whole design in each case: its odds, how often it fails, and what it passes."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import fields
 from functools import reduce
+from operator import attrgetter
 
 import numpy as np
 
-from ..model import Design, Model, Structured, caps
+from ..model import Design, Model, Option, Structured, caps
 from ..runtime.arrays import Floats
 from ..runtime.jit import tiered
 from ..structure.build import diagram_of
@@ -20,6 +22,8 @@ from .voting import voting
 from .working import filling_capacities, filling_frequency, frequency_in, voting_frequency
 
 _BATCH_CELLS = 10_000_000
+_IMMATERIAL = ("name", "per_unit", "formulas", "open_values")
+_BEHAVIOUR = attrgetter(*(each.name for each in fields(Option) if each.name not in _IMMATERIAL))
 
 
 def in_batches(scenarios: Scenarios, design: Design) -> Iterator[Scenarios]:
@@ -69,12 +73,24 @@ def is_all_coherent(model: Model) -> bool:
     return all(map(is_coherent, (model, *(part.assembly for part in model.components if part.assembly))))
 
 
+def _alike(model: Model, design: Design, cases: Scenarios) -> Iterable[list[int]]:
+    """The places of the subsystems, but for copied blocks, in groups that have the same odds in every case."""
+    groups: dict[Hashable, list[int]] = {}
+    for place, (component, filling) in enumerate(zip(model.components, design)):
+        option, *others = component.options
+        if others or option.open_values or cases.states:
+            groups[place] = [place]
+        else:
+            groups.setdefault((_BEHAVIOUR(option), filling), []).append(place)
+    return (places for places in groups.values() if not model.components[places[0]].assembly)
+
+
 def subsystem_odds(model: Model, design: Design, cases: Scenarios) -> Odds:
     """`[case, component]`: each subsystem's own odds, whatever its capacity. A copied block's are of all its copies."""
     odds = Odds(*np.zeros((2, len(cases.shares), len(design))))
-    for place, (component, filling) in enumerate(zip(model.components, design)):
-        if not component.assembly:
-            odds.works[:, place], odds.fails[:, place] = filling_odds(component, filling, cases)
+    for places in _alike(model, design, cases):
+        works, fails = filling_odds(model.components[places[0]], design[places[0]], cases)
+        odds.works[:, places], odds.fails[:, places] = works[:, None], fails[:, None]
     for place in model.copied_blocks:
         block, filling = model.components[place], design[place]
         assert block.assembly
@@ -126,9 +142,8 @@ def design_frequency(model: Model, design: Design, scenarios: Scenarios) -> Floa
         return frequency_in(odds_at(capacities_of(model, design, scenarios, True), scenarios.levels.as_one_group()))
     odds = subsystem_odds(model, design, scenarios)
     frequencies = np.zeros_like(odds.works)
-    for place, (component, filling) in enumerate(zip(model.components, design)):
-        if not component.assembly:
-            frequencies[:, place] = filling_frequency(component, filling, scenarios)
+    for places in _alike(model, design, scenarios):
+        frequencies[:, places] = filling_frequency(model.components[places[0]], design[places[0]], scenarios)[:, None]
     for place in model.copied_blocks:
         block, filling = model.components[place], design[place]
         assert block.assembly
