@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..model import Blocks, Cause, Cuts, Gate, Network, Paths, Structure
+from ..model import Blocks, Cause, Cuts, Gate, ModelError, Network, Paths, Structure
 from . import syntax
 from .findings import Findings
-from .names import Names
+from .names import MOST_LISTED, Names
 
 Target = int | str
 """A component or copied block by its place, or a plain block by its name."""
@@ -16,7 +16,7 @@ class Causes:
     """The `cause` statements. Those that are wrong have their errors recorded."""
 
     def __init__(self, statements: list[syntax.Cause], names: Names, findings: Findings) -> None:
-        self._names = names
+        self._names, self._statements, self._strikes = names, statements, 0
         self._hits: dict[int, dict[str, syntax.Name]] = {}
         for statement in statements:
             targets = names.listed(statement.hits, findings, blocks_too=True)
@@ -60,6 +60,10 @@ class Causes:
             fresh = [cause for cause in self._direct.get(each, ()) if cause not in seen]
             seen.update(fresh)
             found += fresh
+            self._strikes += len(self._direct.get(each, ()))
+        if self._strikes > MOST_LISTED:
+            message = f"the causes, with those that they hit in turn, expand to more than {MOST_LISTED:,} names"
+            raise ModelError(message, self._statements[0].at)
         return [cause for cause in found[1:] if isinstance(cause, int)]
 
     def in_blocks(self, blocks: Blocks) -> Blocks:

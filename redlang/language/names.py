@@ -13,7 +13,7 @@ from .findings import AlreadyReportedError, Findings
 from .hints import field_hint, typo_hint
 
 _MEMBER = re.compile(r"(.*)\[(-?[0-9]{1,18}(?:,-?[0-9]{1,18})*)\]", re.DOTALL)
-_MOST_LISTED = 4 * caps.EXPANDED_STATEMENTS
+MOST_LISTED = 4 * caps.EXPANDED_STATEMENTS
 
 Indices = tuple[int | None, ...]
 
@@ -129,8 +129,8 @@ class Names:
         else:
             return [name]
         self._listed += len(texts)
-        if self._listed > _MOST_LISTED:
-            raise ModelError(f"the model's lists expand to more than {_MOST_LISTED:,} names", name.at)
+        if self._listed > MOST_LISTED:
+            raise ModelError(f"the model's lists expand to more than {MOST_LISTED:,} names", name.at)
         return [syntax.Name(name.at, text, True) for text in texts]
 
     def blocks_in(self, node: syntax.Node) -> list[str]:

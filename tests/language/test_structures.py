@@ -57,6 +57,11 @@ def test_copies_multiply_resources_and_follow_the_components():
         (FLOOD + PAIR + "system pair; redundancy pair in 2; cause flood hits A", "inside the copies of 'pair'"),
         (FLOOD + "path A, B; cause flood hits flood", "itself"),
         (AB + PAIR + "system pair; cause pair hits A", "is a block"),
+        (
+            "for i in 1..2100 { event e[i] { probability = 0.1 }; cause e[i] hits e[i - 1] };"
+            "event e[0] { probability = 0.1 }; cut e[*]",
+            "expand to more than",
+        ),
         (AB + "system and(A, B)", "speaks of failure"),
         (AB + "top atleast(1, A, B)", "vote(k"),
         (AB + "top not(A, B)", "exactly one"),
