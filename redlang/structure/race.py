@@ -1,6 +1,7 @@
 """Builds a diagram in several variable orders by turns. Which order suits a structure cannot be told beforehand."""
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 from ..model import caps
 from .diagram import Diagram, too_large
@@ -12,11 +13,18 @@ _FIRST_WORK = 2_000
 _WORK_PER_STEP = 4
 _LONGER = 1.3
 # In operations on nodes, for each order: when more orders join, when only the leader goes on, and when it gives up.
-_HARD_WORK = 280_000
+_HARD_WORK = 400_000
 _RACE_WORK = 1_500_000
 _MOST_WORK = 5 * caps.DIAGRAM_NODES
 # The last steps are by far the dearest, so a leader that fills the store this early has no hope.
 _HOPEFUL_PROGRESS = 0.5
+# Once the race is costly, the first to finish wins, and an order this far behind in its share of the steps drops out.
+_COSTLY_WORK, _MOST_LAG = 50_000, 0.15
+
+
+def _finishers(racing: list[Construction], work: int) -> list[Construction]:
+    finishers = (construction for construction in racing if construction.advance(work))
+    return list(islice(finishers, 1 if work > _COSTLY_WORK else None))
 
 
 def _finished_alone(leader: Construction) -> Diagram:
@@ -46,10 +54,14 @@ def smallest(write: Callable[[list[int]], Program], orders: Orders) -> Diagram:
     enter(orders.usual)
     if is_small:
         enter(orders.for_small)
-    while not (finished := [construction for construction in racing if construction.advance(work)]):
+    while not (finished := _finishers(racing, work)):
+        racing.sort(key=lambda construction: -construction.progress)
+        leader = racing[0]
         if work > _RACE_WORK:
-            racing[:] = [max(racing, key=lambda construction: construction.progress)]
-            return _finished_alone(racing[0])
+            racing.clear()
+            return _finished_alone(leader)
+        if work > _COSTLY_WORK:
+            racing[:] = [construction for construction in racing if construction.progress > leader.progress - _MOST_LAG]
         work = int(work * _LONGER)
         if work > _HARD_WORK:
             enter(orders.for_hard)

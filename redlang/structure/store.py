@@ -12,13 +12,15 @@ from ..runtime.arrays import Flags, Indices, Ints, int64
 from ..runtime.jit import inner, tiered
 
 FALSE, TRUE = 0, 1
-LEVEL, HIGH, LOW = range(3)
+LEVEL, HIGH, LOW, _PARENT = range(4)
 MADE, WORK_LEFT = range(2)
 _MOST_MEMO_SLOTS = 1 << 22
 
 
 class Store(NamedTuple):
-    """`unique` finds a node by its contents, and `memo` remembers some conjunctions."""
+    """`memo` remembers some conjunctions. `unique` finds a node by its contents, unless it is the first parent of its
+    younger child, which then points to it. Most are, and that child is still in the processor's cache.
+    """
 
     nodes: Indices
     unique: Indices
@@ -29,8 +31,8 @@ class Store(NamedTuple):
 
 def new_store(capacity: int, levels: int) -> Store:
     """An empty store with room for `capacity` nodes."""
-    slots = 1 << (3 * capacity // 2).bit_length()
-    nodes, memo = np.zeros((capacity, 3), np.int32), np.zeros((min(slots // 4, _MOST_MEMO_SLOTS), 3), np.int32)
+    slots = 1 << (9 * capacity // 8).bit_length()
+    nodes, memo = np.zeros((capacity, 4), np.int32), np.zeros((min(slots // 4, _MOST_MEMO_SLOTS), 3), np.int32)
     nodes[0, LEVEL] = levels
     return Store(
         nodes, np.zeros(slots, np.int32), memo, np.zeros((levels + 1, 6), np.int32), np.array([1, 0], np.int64)
@@ -50,13 +52,18 @@ def edge_to(store: Store, level: int, high: int, low: int) -> int:
         return high
     nodes, unique, negated = store.nodes, store.unique, low & 1
     high, low = high ^ negated, low ^ negated
-    slot = _hash(high + level, low) & (len(unique) - 1)
-    while unique[slot] != 0:
-        node = int64(unique[slot])
+    younger = max(high, low) >> 1
+    node, slot = int64(nodes[younger, _PARENT]), int64(-1)
+    while node != 0:
         if nodes[node, HIGH] == high and nodes[node, LOW] == low and nodes[node, LEVEL] == level:
             return 2 * node + negated
-        slot = (slot + 1) & (len(unique) - 1)
-    node = unique[slot] = store.counters[MADE]
+        slot = (_hash(high + level, low) if slot < 0 else slot + 1) & (len(unique) - 1)
+        node = int64(unique[slot])
+    node = store.counters[MADE]
+    if slot < 0:
+        nodes[younger, _PARENT] = node
+    else:
+        unique[slot] = node
     nodes[node, LEVEL], nodes[node, HIGH], nodes[node, LOW] = level, high, low
     store.counters[MADE] += 1
     return 2 * node + negated
@@ -143,10 +150,12 @@ def collected(store: Store, roots: Ints, capacity: int) -> tuple[Store, Ints]:
 def _index_again(store: Store, memo: Indices) -> None:
     nodes, unique = store.nodes, store.unique
     for node in range(1, store.counters[MADE]):
-        slot = _hash(int64(nodes[node, HIGH]) + nodes[node, LEVEL], int64(nodes[node, LOW])) & (len(unique) - 1)
-        while unique[slot] != 0:
-            slot = (slot + 1) & (len(unique) - 1)
-        unique[slot] = node
+        high, low = int64(nodes[node, HIGH]), int64(nodes[node, LOW])
+        if nodes[max(high, low) >> 1, _PARENT] != node:
+            slot = _hash(high + nodes[node, LEVEL], low) & (len(unique) - 1)
+            while unique[slot] != 0:
+                slot = (slot + 1) & (len(unique) - 1)
+            unique[slot] = node
     for old in range(len(memo)):
         slot = _hash(int64(memo[old, 0]), int64(memo[old, 1])) & (len(store.memo) - 1)
         store.memo[slot, 0], store.memo[slot, 1], store.memo[slot, 2] = memo[old, 0], memo[old, 1], memo[old, 2]
