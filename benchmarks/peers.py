@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import signal
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -14,13 +13,13 @@ from graphillion import GraphSet
 from proofs import Read
 from repyability import ComponentOption, Network, NonRepairableRBD
 from surpyval import FixedEventProbability
-from timing import table, timed
+from timing import cut_off, table, timed
 
 import redlang
 from redlang.structure import build
 
 
-def _diagram(paths: list[list[int]]) -> NonRepairableRBD:
+def diagram(paths: list[list[int]]) -> NonRepairableRBD:
     """The paths side by side. A component's later appearances repeat its first."""
     edges, models, seen = [], {}, Counter()
     for path in paths:
@@ -35,9 +34,6 @@ def _diagram(paths: list[list[int]]) -> NonRepairableRBD:
 def _allocate(data: Any, paths: list[list[int]], seconds: float) -> float | str:
     """RePyability's optimum, or why it has none."""
 
-    def cut_off(*_: object) -> None:
-        raise TimeoutError
-
     options = {
         str(place + 1): [
             ComponentOption(index, reliability, {limit: use[place][index] for limit, use in enumerate(data["use"])})
@@ -45,18 +41,14 @@ def _allocate(data: Any, paths: list[list[int]], seconds: float) -> float | str:
         ]
         for place, reliabilities in enumerate(data["r"])
     }
-    signal.signal(signal.SIGALRM, cut_off)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
+    allocate = partial(diagram(paths).allocate_redundancy, options, budget=dict(enumerate(data["budget"])))
     try:
-        return _diagram(paths).allocate_redundancy(options, budget=dict(enumerate(data["budget"]))).reliability
-    except TimeoutError:
-        return "cut off"
+        found = cut_off(allocate, seconds)
     except ValueError as error:
         if "greedy" not in str(error):
             raise
         return "gave up"
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
+    return "cut off" if found is None else found.reliability
 
 
 def _afresh(work: Callable[[redlang.Model], Any], model: redlang.Model) -> Any:

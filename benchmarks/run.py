@@ -17,6 +17,7 @@ SECTIONS = {
     "workers": "proofs",
     "allocation": "peers",
     "scoring": "peers",
+    "continuous": "continuous",
 }
 
 

@@ -1,6 +1,7 @@
 """Clocks and tables for the benchmarks."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -26,6 +27,22 @@ def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[float, Answer]:
         answer = work()
         times.append(time.perf_counter() - started)
     return min(times), answer
+
+
+def cut_off(work: Callable[[], Answer], seconds: float) -> Answer | None:
+    """The answer, or None if it does not come in time."""
+
+    def give_up(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        return work()
+    except TimeoutError:
+        return None
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def process(command: list[str], **environment: str) -> tuple[float, float]:

@@ -93,7 +93,8 @@ class Job:
         if self.model.has_choices:
             from .choices import best_choices
 
-            return best_choices(problem, self.request.start, self.board, inquiry.stop)
+            start = self.board.answer(problem).settled or self.request.start
+            return best_choices(problem, start, self.board, inquiry.stop)
         return Answer(problem, answer(inquiry, problem, partial(self.board.offer, problem)))
 
     def _with_margin(self, inquiry: Inquiry, problem: Problem, bound: float | None) -> Result:

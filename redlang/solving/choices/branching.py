@@ -27,13 +27,13 @@ def is_one_row_each(cells: Cells) -> bool:
 
 def _side(cells: Cells, keys: Floats, shares: Floats, weights: Floats) -> Flags | None:
     """Mark one side of the mean of `keys`, in the subsystem where they spread most about it."""
-    means = np.add.reduceat(keys * shares, cells.starts)
+    means = cells.totals(keys * shares)
     is_spread = np.maximum.reduceat(np.where(shares > 0, keys, -np.inf), cells.starts) > cells.lowest(
         np.where(shares > 0, keys, np.inf)
     )
     if not is_spread.any():
         return None
-    spreads = np.add.reduceat(abs(keys - means[cells.owner]) * shares, cells.starts)
+    spreads = cells.totals(abs(keys - means[cells.owner]) * shares)
     subsystem = np.where(is_spread, spreads * weights, -1.0).argmax()
     own = cells.owner == subsystem
     blended = keys[own & (shares > 0)]
@@ -63,3 +63,12 @@ def halves(space: Space, cells: Cells, shares: Floats) -> list[Cells]:
         return []
     others = cells.owner != cells.owner[side.argmax()]
     return [cells.take(part | others) for part in sorted([~side & ~others, side], key=lambda part: shares @ part)]
+
+
+def shares_among(cells: Cells, blended: Cells, shares: Floats) -> Floats:
+    """The shares of a blend of cells, each given to the nearest of these."""
+    among = np.zeros(len(cells.row))
+    for owner, row, value, share in zip(blended.owner, blended.row, blended.best, shares):
+        own = np.flatnonzero(cells.owner == owner)
+        among[own[np.lexsort((abs(cells.best[own] - value), abs(cells.row[own] - row)))[0]]] += share
+    return among

@@ -42,6 +42,10 @@ class Cells(NamedTuple):
         """Each subsystem's least value."""
         return np.minimum.reduceat(by_cell, self.starts)
 
+    def totals(self, by_cell: Floats) -> Floats:
+        """Each subsystem's sum."""
+        return np.add.reduceat(by_cell, self.starts)
+
     def first_lowest(self, by_cell: Floats, groups: Ints) -> Ints:
         """The cell with the least value in each group: of `owner`, or of `row`."""
         return np.lexsort((by_cell, groups))[np.flatnonzero(np.diff(groups, prepend=-1))]

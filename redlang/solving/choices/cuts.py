@@ -9,7 +9,7 @@ in series with all the rest need no such bound: each adds exactly -ln w to the h
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,18 @@ def path_shares(diagram: Diagram, weights: Floats, works: Floats, fails: Floats)
     return total, failing / (total or 1.0), working / (total or 1.0)
 
 
+class Reference(NamedTuple):
+    """Means over a blend of cells: of ln q and of w, by `[subsystem, scenario]`, and of the series' hazard."""
+
+    log_fails: Floats
+    works: Floats
+    hazard: Any
+
+    def towards(self, other: "Reference", share: float) -> "Reference":
+        """The blend of two."""
+        return Reference._make(ours + share * (theirs - ours) for ours, theirs in zip(self, other))
+
+
 class Cut(NamedTuple):
     """Jensen's bound about one reference, at which the subsystems not in series fail with chance `rest`."""
 
@@ -61,33 +73,36 @@ class Risk:
         # Only a subsystem with nothing to choose can help by failing, and its term is zero.
         self._is_open = (np.diff(problem.tables.first) > 1) | (space.family_of[problem.tables.first[:-1]] >= 0)
         self._in_series = np.zeros(self._size, np.bool_)
-        if len(space.weights) == 1 and not problem.failure_price and is_coherent(problem.model):
+        if len(space.weights) == 1 and is_coherent(problem.model):
             self._in_series[:] = [
                 not self._diagram.survives(np.arange(self._size) == each) for each in range(self._size)
             ]
-        self._is_hazard = bool(self._in_series.any())
+        self.is_hazard = bool(self._in_series.any())
 
     def of(self, unreliability: float) -> float:
         """The risk at an unreliability."""
-        if not self._is_hazard:
+        if not self.is_hazard:
             return unreliability
         return math.inf if unreliability >= 1 else -math.log1p(-unreliability)
 
     def unreliability(self, risk: float) -> float:
         """The inverse of `of`, for a lower bound."""
-        return -math.expm1(-max(risk, 0.0)) if self._is_hazard else min(1.0, max(risk, 0.0))
+        return -math.expm1(-max(risk, 0.0)) if self.is_hazard else min(1.0, max(risk, 0.0))
 
     def _hazards(self, cells: Cells) -> Floats:
         hazards = -np.log1p(-np.minimum(cells.fails[:, 0], 0.5)) - np.log(np.clip(2 * cells.works[:, 0], _TINY, 1.0))
         return np.where(self._in_series[cells.owner], np.minimum(hazards, _MOST_HAZARD), 0.0)
 
-    def cut_at(self, cells: Cells, shares: Floats) -> Cut:
-        """The bound that is closest at a blend of cells, whose `shares` add up to 1 for each subsystem."""
-        logs = np.log(np.maximum(cells.fails, _TINY)) * shares[:, None]
-        mean_works = np.add.reduceat(cells.works * shares[:, None], cells.starts)
-        fails = np.minimum(np.exp(np.add.reduceat(logs, cells.starts)), 1.0)
+    def reference(self, cells: Cells, shares: Floats) -> Reference:
+        """The means over a blend of cells, whose `shares` add up to 1 for each subsystem."""
+        logs, works = np.log(np.maximum(cells.fails, _TINY)) * shares[:, None], cells.works * shares[:, None]
+        return Reference(cells.totals(logs), cells.totals(works), self._hazards(cells) @ shares)
+
+    def cut_at(self, reference: Reference) -> Cut:
+        """The bound that is closest at a reference."""
+        fails = np.minimum(np.exp(reference.log_fails), 1.0)
         fails[self._in_series] = 0.0
-        works = np.where(self._is_open[:, None], 1 - fails, mean_works)
+        works = np.where(self._is_open[:, None], 1 - fails, reference.works)
         works[self._in_series] = 1.0
         floor = max(_FLOOR * path_shares(self._diagram, self._weights, works, fails)[0] / self._size, _TINY)
         is_free = (self._is_open & ~self._in_series)[:, None]
@@ -96,7 +111,7 @@ class Risk:
         rest, failing, working = path_shares(self._diagram, self._weights, works, fails)
         failing, working = failing * is_free, working * is_free
         logs = failing * np.log(np.maximum(fails, _TINY)) + working * np.log(np.maximum(works, _TINY))
-        risk = float(self._hazards(cells) @ shares) + min(self.of(rest), _MOST_HAZARD)
+        risk = float(reference.hazard) + min(self.of(rest), _MOST_HAZARD)
         return Cut(risk, rest, failing, working, floor, logs.sum(axis=1))
 
     def bound(self, cut: Cut, level: float, cells: Cells) -> tuple[float, Floats]:
@@ -109,7 +124,7 @@ class Risk:
         if cut.rest < 1e20 * _TINY or not level:
             return 0.0, hazards
         touch = min(cut.rest * level / cut.risk if level < math.inf else cut.rest, 1 - 1e-6)
-        slope = touch / (1 - touch) if self._is_hazard else touch
+        slope = touch / (1 - touch) if self.is_hazard else touch
         failing, working = cut.failing[cells.owner], cut.working[cells.owner]
         peak = failing / np.maximum(failing + working, _TINY)
         fails = np.minimum(np.maximum(cells.fails, cut.floor), np.maximum(peak, cut.floor))

@@ -15,6 +15,7 @@ from .cells import Cells, Space
 from .cuts import path_shares
 from .local_search import LocalSearch
 
+TOLERANCE = 1e-4
 # Values are rounded to the fewest of these digits with which the design is as good, and keeps its limits.
 _DIGITS = (12, 15)
 # The share by which the local search stays inside each limit, so that rounding does not cross it.

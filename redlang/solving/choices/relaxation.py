@@ -21,6 +21,8 @@ _PENALTY = 1e4
 _LARGEST_ENTRY = 1e5
 _ROUNDING = 1e-13
 
+ANY_RISK = (0.0, math.inf)
+
 
 class Inequality(NamedTuple):
     """`constant + by_risk × cut + by_use · use` is at most 0, for a limit, or at most the objective."""
@@ -52,30 +54,50 @@ class Sum(NamedTuple):
 
 
 class Blend(NamedTuple):
-    """The programme's solution: each cell's share, and each inequality's multiplier."""
+    """The programme's solution: the cells that have a share, each inequality's multiplier, and the objective."""
 
+    cells: Cells
     shares: Floats
     multipliers: Floats
+    objective: float
     keeps_limits: bool
 
 
 class Relaxation:
     """The objective here is the model's own, but for the unreliability, which is taken as its risk."""
 
-    def __init__(self, space: Space, risk: Risk) -> None:
-        self._space, self._risk, self._problem = space, risk, space.problem
+    def __init__(self, space: Space) -> None:
+        self._space, self.risk, self._problem = space, Risk(space), space.problem
         self.has_cost = self._problem.model.minimize is not None
 
     def objective(self, value: float) -> float:
         """A value of the model's objective in these terms."""
-        return value if self.has_cost else self._risk.of(value)
+        return value if self.has_cost else self.risk.of(value)
 
     def value(self, objective: float) -> float:
         """The inverse of `objective`."""
-        return objective if self.has_cost else self._risk.unreliability(objective)
+        return objective if self.has_cost else self.risk.unreliability(objective)
 
-    def inequalities(self, cuts: Sequence[Cut], best: float, cells: Cells) -> list[Inequality]:
-        """The limits and the lower bounds on the objective, stated most closely for designs near the `best` known."""
+    def _chord(self, risks: tuple[float, float]) -> tuple[float, float]:
+        """The price of failure at the least of some risks, and a slope from there that it never falls below.
+
+        The unreliability is concave in the hazard, and so lies above the chord between two of its values.
+        """
+        (low, high), price = risks, self._problem.failure_price
+        if not self.risk.is_hazard:
+            return 0.0, price
+        return price * self.risk.unreliability(low), price * math.exp(-low) * -math.expm1(low - high) / (high - low)
+
+    def loss_above_chord(self, risks: tuple[float, float], risk: float) -> float:
+        """How much of the price of failure the relaxation misses at one risk, for want of a narrower range."""
+        (least, slope), risk = self._chord(risks), min(max(risk, risks[0]), risks[1])
+        loss = self._problem.failure_price * self.risk.unreliability(risk)
+        return loss - least - slope * (risk - risks[0]) if self.risk.is_hazard else 0.0
+
+    def inequalities(
+        self, cuts: Sequence[Cut], best: float, risks: tuple[float, float], cells: Cells
+    ) -> list[Inequality]:
+        """The limits and the lower bounds on the objective in a range of risk, closest for designs near `best`."""
         problem, budget = self._problem, self._space.budget
         units, nothing = np.eye(len(budget)), np.zeros(len(budget))
         typical = abs(cells.lowest(cells.use)).sum(axis=0)
@@ -84,7 +106,7 @@ class Relaxation:
             for column, limit in enumerate(budget.tolist())
             if limit < math.inf
         ]
-        if (allowed := self._risk.of(problem.target)) < math.inf:
+        if (allowed := min(self.risk.of(problem.target), risks[1])) < math.inf:
             size = allowed or cuts[-1].risk or 1.0
             found += [Inequality(True, size, -allowed, nothing, 1.0, cut, allowed) for cut in cuts]
         if not self.has_cost:
@@ -93,8 +115,11 @@ class Relaxation:
             return found + [Inequality(False, size, 0.0, nothing, 1.0, cut, level) for cut in cuts]
         fixed, by_use = float(problem.quantities.fixed_cost), units[-1] / float(problem.cost_scale.factor)
         size = (abs(best) if best < math.inf else 0.0) or float(typical @ by_use) or 1.0
-        price = problem.failure_price
-        return found + [Inequality(False, size, fixed, by_use, price, cut) for cut in (cuts if price else [None])]
+        least, slope = self._chord(risks)
+        found += [
+            Inequality(False, size, fixed + least - slope * risks[0], by_use, slope, cut) for cut in cuts if slope
+        ]
+        return [*found, Inequality(False, size, fixed + least, by_use)]
 
     def weighted(self, inequalities: Sequence[Inequality], multipliers: Floats, cells: Cells) -> Sum:
         """The weighted sum of the inequalities' left sides."""
@@ -103,7 +128,7 @@ class Relaxation:
             if weight:
                 constant, by_use = constant + weight * each.constant, by_use + weight * each.by_use
                 if each.cut is not None:
-                    offset, risks = self._risk.bound(each.cut, each.level, cells)
+                    offset, risks = self.risk.bound(each.cut, each.level, cells)
                     constant, terms = constant + weight * each.by_risk * offset, terms + weight * each.by_risk * risks
         return Sum(constant, terms + cells.least @ by_use, terms + cells.use @ by_use)
 
@@ -132,11 +157,12 @@ class Relaxation:
             method="highs-ds",
             options={"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
         )
-        shares = np.zeros(len(cells.row))
         multipliers = np.maximum(-found.ineqlin.marginals, 0.0) / sizes if found.success else 0.0 * sizes
         if not multipliers[~is_limit].any():
-            shares[cells.starts] = 1.0
-            return Blend(shares, np.arange(len(sizes)) == len(sizes) - 1.0, False)
-        shares[cells.listed] = np.where(found.x[:count] > 1e-9, found.x[:count], 0.0)
-        shares /= np.add.reduceat(shares, cells.starts)[cells.owner]
-        return Blend(shares, multipliers / multipliers[~is_limit].sum(), bool(found.x[-1] <= 1e-9))
+            any_blend = cells.take(cells.starts), np.ones(self._problem.size)
+            return Blend(*any_blend, np.eye(len(sizes))[-1], math.inf, False)
+        is_blended = found.x[:count] > 1e-9
+        blended, shares = listed.take(is_blended), found.x[:count][is_blended]
+        multipliers /= multipliers[~is_limit].sum()
+        objective, keeps_limits = found.x[-2] * sizes[-1], bool(found.x[-1] <= 1e-9)
+        return Blend(blended, shares / blended.totals(shares)[blended.owner], multipliers, objective, keeps_limits)
