@@ -10,7 +10,7 @@ from redlang.runtime.arrays import Floats, Ints
 
 from .forest import Forest, NotNestedError, forest_of
 from .proof import Proof
-from .relaxation import Design
+from .region import Design
 
 _LEAST_TARGET = 1e-270
 # A target comes widened by 1e-12. Giving back a tenth keeps out the designs that the core would refuse by rounding.

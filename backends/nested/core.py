@@ -9,7 +9,8 @@ from .forest import Forest, hazard
 from .knapsack import Sums, best_picks
 from .listing import Sieve
 from .passes import Passes
-from .relaxation import Bound, Design
+from .region import Design
+from .relaxation import Bound
 
 
 class Core:
@@ -23,7 +24,7 @@ class Core:
     def search(self, gap: float, room: Floats, aim: int, most_work: float, run: Run) -> tuple[Design | None, float]:
         """A design within the room that none within the gap beats in column `aim`, if any; and the work it took."""
         forest, passes, weights = self._forest, self._passes, self.bound.weights
-        sieve = Sieve(passes.hulls, passes.lines, weights[:-1], room[:-1], gap)
+        sieve = Sieve(passes.hulls, passes.lines, weights[:-1], room[:-1], passes.windows.limits, gap)
         lists, listing_work = passes.listed(sieve, self.costs <= gap, most_work)
         starts, ends = lists.ends[forest.terms].T
         lengths = ends - starts
@@ -44,4 +45,4 @@ class Core:
             return None, listing_work + work
         own = np.zeros(len(starts), np.int64)
         own[list(picks)] = list(picks.values())
-        return Design(passes.leaf_rows(lists, starts + own), totals[first[:-1] + own].sum(axis=0)), listing_work + work
+        return Design(passes.traced(lists, starts + own)[0], totals[first[:-1] + own].sum(axis=0)), listing_work + work

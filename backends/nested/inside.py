@@ -14,6 +14,7 @@ from redlang.runtime.jit import inner, tiered
 
 from .forest import Nodes
 from .hulls import Hulls, Scratch, add_hull, gate_line, make_room, on_line
+from .windows import Windows, cut_hull
 
 # Ranges of slopes are widened by far more than rounding can move them.
 _WIDER = 1 + 1e-9
@@ -122,9 +123,19 @@ def _votes(nodes: Nodes, node: int, hulls: Hulls, scratch: Scratch) -> int:
 
 @tiered()
 def inside_pass(
-    nodes: Nodes, start: int, end: int, spend: Floats, fails: Floats, allowed: Flags, hulls: Hulls, scratch: Scratch
+    nodes: Nodes,
+    start: int,
+    end: int,
+    leaves: tuple[Floats, Floats, Flags],
+    windows: Windows,
+    hulls: Hulls,
+    scratch: Scratch,
 ) -> bool:
-    """Fill the hulls of a range of nodes from the allowed rows; False if out of room, or stopped."""
+    """Fill the hulls of a range of nodes from the leaves' spend, unreliability and allowed rows.
+
+    Returns False if out of room, or stopped.
+    """
+    spend, fails, allowed = leaves
     for node in range(start, end):
         count = int64(0)
         if nodes.width[node] == 2:
@@ -139,4 +150,6 @@ def inside_pass(
                 count += 1
         if count < 0 or is_raised(scratch.stop) or not add_hull(hulls, node, scratch, count):
             return False
+        if windows.limits[node, 0] < math.inf or windows.limits[node, 1] > 0:
+            cut_hull(hulls, node, windows)
     return True

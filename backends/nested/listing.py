@@ -25,12 +25,13 @@ class Lists(NamedTuple):
 
 
 class Sieve(NamedTuple):
-    """What a row must pass: a reduced cost within `gap`, under these multipliers, and a use within `room`."""
+    """What a row must pass: a reduced cost within `gap`, a use within `room`, and its node's window."""
 
     hulls: Hulls
     lines: Hulls
     multipliers: Floats
     room: Floats
+    windows: Floats
     gap: float
 
 
@@ -68,7 +69,7 @@ def _gate_rows(nodes: Nodes, node: int, lists: Lists, sieve: Sieve, scratch: Scr
     Each pick of the shorter inputs meets the longest one an edge at a time. The reduced cost is concave along an edge,
     so it is at least that of the better end plus the row's height over the edge.
     """
-    (ends, totals, _), (hulls, lines, multipliers, room, gap) = lists, sieve
+    (ends, totals, _), (hulls, lines, multipliers, room, windows, gap) = lists, sieve
     width, inputs, chances, sums = nodes.width[node], nodes.inputs[node], scratch.chances, scratch.fails
     longest, picks = int64(0), 1.0
     for index in range(width):
@@ -113,6 +114,7 @@ def _gate_rows(nodes: Nodes, node: int, lists: Lists, sieve: Sieve, scratch: Scr
                     fits &= found.points[count, column] <= room[column]
                 found.points[count, -1] = fails = on_line(base, gain, totals[row, -1])
                 found.labels[count] = code + last_radix * order[0, index]
+                fits &= windows[node, 1] <= fails <= windows[node, 0]
                 fits &= _spend(found.points, count, multipliers) + envelope(lines, node, fails) <= gap
                 count, work[0] = count + fits, work[0] - 1 - WORK_PER_ROW * fits
                 if count == len(found.labels):

@@ -15,6 +15,7 @@ from redlang.runtime.jit import inner, tiered
 
 from .forest import Nodes
 from .hulls import Hulls, Scratch, add_hull, best_vertex, gate_line, least_spend, make_room
+from .windows import Windows, tilted
 
 _BOXES_PER_CANDIDATE = 100
 
@@ -38,7 +39,9 @@ def _matters(hulls: Hulls, lines: Hulls, node: int, line: int, gap: float) -> bo
 
 
 @inner
-def _input_lines(nodes: Nodes, node: int, index: int, hulls: Hulls, lines: Hulls, gap: float, scratch: Scratch) -> int:
+def _input_lines(
+    nodes: Nodes, node: int, index: int, hulls: Hulls, lines: Hulls, windows: Windows, gap: float, scratch: Scratch
+) -> int:
     """One input's candidate lines, from the gate's lines and the other inputs' vertices; -1 if too many.
 
     No pick in a box of vertices spends less than its cheap corner, or fails less than its dear corner.
@@ -50,11 +53,12 @@ def _input_lines(nodes: Nodes, node: int, index: int, hulls: Hulls, lines: Hulls
             sibling = nodes.inputs[node, other]
             boxes[0, 0, other], boxes[0, 1, other] = hulls.ends[sibling, 0], hulls.ends[sibling, 1] - 1
         top = int64(0 if _matters(hulls, lines, node, line, gap) else -1)
+        own_intercept, own_gain = tilted(windows, node, lines.spend[line], lines.fails[line])
         while top >= 0:
             count, work_left = make_room(scratch, count), work_left - 1
             if count < 0 or work_left < 0 or is_raised(scratch.stop):
                 return -1
-            intercept, widest, to_split = lines.spend[line], 0.0, int64(-1)
+            intercept, widest, to_split = own_intercept, 0.0, int64(-1)
             for other in range(width):
                 low, high = boxes[top, 0, other], boxes[top, 1, other]
                 if other != index:
@@ -63,7 +67,7 @@ def _input_lines(nodes: Nodes, node: int, index: int, hulls: Hulls, lines: Hulls
                     if hulls.spend[high] - hulls.spend[low] > widest:
                         widest, to_split = hulls.spend[high] - hulls.spend[low], other
             base, gain = gate_line(nodes.need[node], width, index, chances)
-            intercept, gain = intercept + lines.fails[line] * base, lines.fails[line] * gain
+            intercept, gain = intercept + own_gain * base, own_gain * gain
             vertex = best_vertex(hulls.ends, hulls.slope, child, gain)
             if intercept + hulls.spend[vertex] + gain * hulls.fails[vertex] <= gap:
                 if to_split >= 0:
@@ -84,6 +88,7 @@ def outside_pass(
     fails: Floats,
     hulls: Hulls,
     lines: Hulls,
+    windows: Windows,
     gap: float,
     added: Floats,
     scratch: Scratch,
@@ -94,7 +99,7 @@ def outside_pass(
     """
     for node in range(end - 1, start - 1, -1):
         for index in range(nodes.width[node]):
-            count = _input_lines(nodes, node, index, hulls, lines, gap, scratch)
+            count = _input_lines(nodes, node, index, hulls, lines, windows, gap, scratch)
             if count < 0 or not add_hull(lines, nodes.inputs[node, index], scratch, count):
                 return False
         for row in range(nodes.rows[node, 0], nodes.rows[node, 1]):

@@ -13,6 +13,8 @@ from .inside import inside_pass
 from .listing import Lists, Sieve, list_rows
 from .orthants import new_tree
 from .outside import outside_pass
+from .region import Region
+from .windows import mix_back, open_windows
 
 _MOST_CANDIDATES = 3_000_000
 _MOST_CELLS = 40_000_000
@@ -25,8 +27,12 @@ class GaveUpError(Exception):
     """A step was stopped, or would take more work or memory than it was allowed."""
 
 
+class EmptyRegionError(Exception):
+    """No design keeps a region's windows."""
+
+
 class Passes:
-    """`hulls` and `lines` hold the last inside and outside passes."""
+    """`hulls`, `windows` and `lines` hold the last inside and outside passes."""
 
     def __init__(self, forest: Forest, run: Run) -> None:
         self._forest, self._run = forest, run
@@ -34,6 +40,7 @@ class Passes:
         least = _LEAST_CANDIDATES if len(forest.tasks) == 1 else _LEAST_SHARED_CANDIDATES
         self._allocate(least + 3 * len(forest.fails) // len(forest.tasks) + self._longest_table)
         self._list_share = self._candidates
+        self.windows, self._has_windows = open_windows(len(forest.nodes.need)), False
 
     def _allocate(self, candidates: int) -> None:
         tasks, nodes = len(self._forest.tasks), len(self._forest.nodes.need)
@@ -48,17 +55,25 @@ class Passes:
 
         return all(self._run.workers.map(run_task, range(len(self._scratches))))
 
-    def inside(self, multipliers: Floats, allowed: Flags) -> Hulls:
-        """Every node's hull under these multipliers, from the allowed rows."""
-        forest, spend = self._forest, self._forest.use @ multipliers
+    def inside(self, multipliers: Floats, region: Region) -> Hulls:
+        """Every node's hull under these multipliers. Raises `EmptyRegionError` if the region holds no design."""
+        forest, windows = self._forest, self.windows
+        leaves = forest.use @ multipliers, forest.fails, region.allowed
+        if region.windows or self._has_windows:
+            windows = self.windows = open_windows(len(forest.nodes.need))
+        self._has_windows = bool(region.windows)
+        for node, most, least in region.windows:
+            windows.limits[node] = min(windows.limits[node, 0], most), max(windows.limits[node, 1], least)
 
         def work(task: int, scratch: Scratch) -> bool:
-            return inside_pass(forest.nodes, *forest.tasks[task], spend, forest.fails, allowed, self.hulls, scratch)
+            return inside_pass(forest.nodes, *forest.tasks[task], leaves, windows, self.hulls, scratch)
 
         while not self._each_task(work, self._share):
             if self._run.stop.is_set() or 3 * self._candidates * len(forest.tasks) > _MOST_CANDIDATES:
                 raise GaveUpError
             self._allocate(3 * self._candidates)
+        if windows.is_empty[0]:
+            raise EmptyRegionError
         return self.hulls
 
     def outside(self, intercepts: Floats, gains: Floats, gap: float) -> Floats:
@@ -73,7 +88,9 @@ class Passes:
             self.lines.spend[places], self.lines.fails[places] = intercepts[own], gains[own]
             self.lines.slope[places] = 0.0
             scratch.free[0] += len(places)
-            return outside_pass(forest.nodes, start, end, forest.fails, self.hulls, self.lines, gap, added, scratch)
+            return outside_pass(
+                forest.nodes, start, end, forest.fails, self.hulls, self.lines, self.windows, gap, added, scratch
+            )
 
         if not self._each_task(work, self._share):
             raise GaveUpError
@@ -105,10 +122,17 @@ class Passes:
                 raise GaveUpError
             self._list_share *= 4
 
-    def leaf_rows(self, points: Hulls | Lists, at_terms: Ints) -> Ints:
-        """Each leaf's row in the design that has these vertices, or listed rows, at its terms."""
+    def traced(self, points: Hulls | Lists, at_terms: Ints) -> tuple[Ints, Ints]:
+        """Each leaf's row and each node's point, in the design that has these vertices or listed rows at its terms."""
         forest = self._forest
         picks, rows = np.empty(len(forest.nodes.need), np.int64), np.empty(len(forest.places), np.int64)
         picks[forest.terms] = at_terms
         trace_back(forest.nodes, points.ends, points.code, picks, rows)
-        return rows
+        return rows, picks
+
+    def mixed_use(self, at_terms: Ints) -> Floats:
+        """The use of the mixture of designs that these vertices of the terms stand for."""
+        weights, row_weights = np.zeros(len(self.hulls.code)), np.zeros(len(self._forest.fails))
+        weights[at_terms] = 1.0
+        mix_back(self._forest.nodes, self.hulls, self.windows, weights, row_weights)
+        return row_weights @ self._forest.use

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from redlang.plugin import Run
-from redlang.runtime.arrays import Flags, Floats
+from redlang.runtime.arrays import Floats
 
-from .branching import halves
+from .branching import Brancher
 from .core import Core
 from .forest import Forest
 from .multipliers import Dual, best_dual
-from .passes import GaveUpError, Passes
-from .relaxation import Design, Relaxation
+from .passes import EmptyRegionError, GaveUpError, Passes
+from .region import Design, Region, Vertex
+from .relaxation import Relaxation
 
 # A design this close to the best is not looked for. It is a tenth of the gap that still counts as optimal.
 TOLERANCE = 1e-10
@@ -25,15 +26,18 @@ TOLERANCE = 1e-10
 _HOPELESS_TREE, _HOPELESS_SERIES = 25.0, 700.0
 _FIRST_GAP = 0.02
 _LEAST_WORK, _WORK_PER_ROW, _MOST_WORK = 1e6, 300.0, 1e9
+_OVERRUN, _HASTE = 10, 16
 _REACH = 8
+# A core's work grows about as this power of its gap.
+_STEEPNESS = 4
 _MOST_BRANCH_BYTES = 300_000_000
 
 
 @dataclass(eq=False)
 class _Branch:
-    """No design of the allowed rows that beats the best so far has less than `level` in the objective's column."""
+    """No design of the region that beats the best so far has less than `level` in the objective's column."""
 
-    allowed: Flags
+    region: Region
     dual: Dual
     level: float
     patience: float
@@ -49,8 +53,9 @@ class Proof:
 
     def __init__(self, forest: Forest, room: Floats, aim: int, run: Run, on_change: Callable[[], None]) -> None:
         self._forest, self._aim, self._run, self._on_change = forest, aim, run, on_change
-        self._passes, self._room = Passes(forest, run), room.copy()
+        self._passes, self._brancher, self._room = Passes(forest, run), Brancher(forest), room.copy()
         self._is_cost = aim < len(room) - 1
+        self._patience = _LEAST_WORK + _WORK_PER_ROW * len(forest.fails)
         self._core: Core | None = None
         self._waiting: list[tuple[float, int, _Branch]] = []
         self._order = itertools.count()
@@ -70,22 +75,22 @@ class Proof:
             self.cut_off(design.totals[self._aim])
             self._on_change()
 
-    def _relax(self, multipliers: Floats, allowed: Flags) -> Relaxation:
+    def _relax(self, multipliers: Floats, region: Region) -> Relaxation:
         self._core, self.evaluations = None, self.evaluations + 1
         if self._run.stop.is_set():
             raise GaveUpError
-        return Relaxation(self._forest, self._passes, multipliers, allowed)
+        return Relaxation(self._forest, self._passes, multipliers, region)
 
-    def _dual(self, allowed: Flags, start: Floats | None = None, known: Sequence[Design] = ()) -> Dual:
-        known = [design for design in known if allowed[design.rows].all()]
-        return best_dual(lambda weights: self._relax(weights, allowed), self.offer, self._room, self._aim, start, known)
+    def _dual(self, region: Region, start: Floats | None = None, known: Sequence[Vertex] = ()) -> Dual:
+        known = list(filter(region.holds, known))
+        return best_dual(lambda weights: self._relax(weights, region), self.offer, self._room, self._aim, start, known)
 
-    def _first_design(self, allowed: Flags) -> None:
+    def _first_design(self, region: Region) -> None:
         """Offer a design of the relaxation that keeps every budget, and raise the first bound."""
-        relaxation = self._relax(1 / np.maximum(self._room[:-1], 1.0), allowed)
+        relaxation = self._relax(1 / np.maximum(self._room[:-1], 1.0), region)
         low, high = 0, relaxation.critical_edge(self._room, self._aim) + self._is_cost
         while low <= high:
-            design = relaxation.design(middle := high if self._is_cost else (low + high) // 2)
+            design = relaxation.vertex(middle := high if self._is_cost else (low + high) // 2).design
             self.offer(design)
             fits = self._is_cost or (design.totals[:-1] <= self._room[:-1]).all()
             low, high = (middle + 1, high) if fits else (low, middle - 1)
@@ -94,10 +99,8 @@ class Proof:
         return branch.level <= self._room[self._aim] and branch.dual.bound.gap(self._room) >= 0
 
     def _add(self, branch: _Branch) -> None:
-        branch.level = max(
-            branch.level,
-            math.ceil(branch.dual.level) if self._is_cost and abs(branch.dual.level) < 1e18 else branch.dual.level,
-        )
+        level = float(np.ceil(branch.dual.level)) if self._is_cost else branch.dual.level
+        branch.level = max(branch.level, level)
         if self._is_open(branch):
             heapq.heappush(self._waiting, (branch.level, next(self._order), branch))
 
@@ -106,16 +109,15 @@ class Proof:
         room[self._aim] = min(level, room[self._aim])
         return branch.dual.bound.gap(room)
 
+    def _leaf_spend(self, dual: Dual) -> float:
+        """What an average leaf spends above its least, which sets the scale of reduced costs."""
+        return float(dual.bound.weights[:-1] @ dual.vertices[-1].design.totals[:-1] + 1e-3) / len(self._forest.places)
+
     def _next_gap(self, branch: _Branch) -> float:
         """Work grows steeply with the gap, so the gap grows slowly once work counts."""
         bound = branch.dual.bound
         growth = 4.0 if branch.work < 1e3 else 2.0 if branch.work < branch.patience / 30 else 1.3
-        least = (
-            _FIRST_GAP
-            * float(bound.weights[:-1] @ branch.dual.designs[-1].totals[:-1] + 1e-3)
-            / len(self._forest.places)
-        )
-        gap = max(least, self._gap_at(branch, branch.level), growth * branch.gap)
+        gap = max(_FIRST_GAP * self._leaf_spend(branch.dual), self._gap_at(branch, branch.level), growth * branch.gap)
         whole = bound.gap(self._room)
         return whole if whole < 1.15 * gap else gap
 
@@ -123,19 +125,19 @@ class Proof:
         """The branch's core, which also rules out rows for good if it reaches as far as the best design."""
         bound, whole = branch.dual.bound, branch.dual.bound.gap(self._room)
         if self._core is None or self._core.bound is not bound:
-            self._relax(bound.weights[:-1], branch.allowed)
+            self._relax(bound.weights[:-1], branch.region)
         if self._core is None or self._core.reach < gap:
             self._core = None
             with suppress(GaveUpError):
-                self._core = Core(self._forest, self._passes, bound, branch.allowed, min(whole, _REACH * gap))
-            self._core = self._core or Core(self._forest, self._passes, bound, branch.allowed, gap)
+                self._core = Core(self._forest, self._passes, bound, branch.region.allowed, min(whole, _REACH * gap))
+            self._core = self._core or Core(self._forest, self._passes, bound, branch.region.allowed, gap)
         is_within = self._core.costs <= whole
         if self._core.reach >= whole and np.logical_or.reduceat(is_within, self._forest.first[:-1]).all():
-            branch.allowed = is_within
+            branch.region = branch.region._replace(allowed=is_within)
         return self._core
 
     def _widen(self, branch: _Branch, gap: float) -> None:
-        most_work = min(_MOST_WORK, 10 * branch.patience)
+        most_work = min(_MOST_WORK, _OVERRUN * branch.patience)
         design, branch.work = self._core_of(branch, gap).search(gap, self._room, self._aim, most_work, self._run)
         if design is not None:
             self.offer(design, fits=True)
@@ -145,16 +147,22 @@ class Proof:
 
     def _split(self, branch: _Branch, gap: float) -> list[_Branch]:
         """The branch's halves if their cores promise to be less work in all, and otherwise the branch, more patient."""
-        dual, parts = branch.dual, []
-        for allowed in halves(self._forest, branch.allowed, dual):
-            own = self._dual(allowed, dual.bound.weights[:-1], dual.designs[-40:])
-            parts.append(_Branch(allowed, own, branch.level, branch.patience))
+        dual, is_spent = branch.dual, _OVERRUN * branch.patience >= _MOST_WORK
+        if self._core is None or self._core.bound is not dual.bound:
+            self._relax(dual.bound.weights[:-1], branch.region)
+        split, parts = self._brancher.split(branch.region, dual, self._passes.hulls), []
+        for region in split.halves if split else ():
+            with suppress(EmptyRegionError):
+                own = self._dual(region, dual.bound.weights[:-1], dual.vertices)
+                # After a long step the bound is still far from the optimum, and another split will do more than a core.
+                is_far = (own.level - dual.level) * dual.bound.weights[self._aim] > self._leaf_spend(dual) / 2
+                patience = self._patience / _HASTE if is_far else max(self._patience, branch.patience)
+                parts.append(_Branch(region, own, branch.level, patience))
         reach = dual.bound.level(self._room, self._aim, gap)
-        span = max(reach - dual.level, 5e-324)
-        left = [min(1.0, max(0.0, reach - part.dual.level) / span) for part in parts]
-        if parts and (sum(share**4 for share in left) < 1 or 10 * branch.patience >= _MOST_WORK):
+        left = [min(1.0, max(0.0, reach - part.dual.level) / max(reach - dual.level, 5e-324)) for part in parts]
+        if split and (split.breaks_ties or is_spent or sum(share**_STEEPNESS for share in left) < 1):
             return parts
-        if 10 * branch.patience >= _MOST_WORK:
+        if is_spent:
             raise GaveUpError
         branch.patience *= 4
         return [branch]
@@ -170,9 +178,9 @@ class Proof:
         return self._split(branch, gap)
 
     def _search(self) -> None:
-        allowed = np.ones(len(self._forest.fails), np.bool_)
-        self._first_design(allowed)
-        self._add(_Branch(allowed, self._dual(allowed), 0.0, _LEAST_WORK + _WORK_PER_ROW * len(allowed)))
+        region = Region(np.ones(len(self._forest.fails), np.bool_))
+        self._first_design(region)
+        self._add(_Branch(region, self._dual(region), 0.0, self._patience))
         while self._waiting:
             level, _, branch = heapq.heappop(self._waiting)
             if not self._is_open(branch):

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redlang.runtime.arrays import Flags, Floats, Ints
+from redlang.runtime.arrays import Floats, Ints
 
 from .forest import Forest, hazard
 from .passes import Passes
+from .region import Design, Region, Vertex
 
 # Sums here have no cancellation that `magnitude` does not count, so rounding moves them by a few hundred parts in 1e16.
 _ROUNDING = 1e-13
@@ -15,13 +16,6 @@ _HEAVIEST = 1e295
 # Where the budgets do not bind, the hazard outweighs them until they move the bound by no more than this share.
 _SLACK_SHARE = 1e-11
 _LEAST_TANGENT, _MOST_TANGENT = 1e-6, 1 - 1e-4
-
-
-class Design(NamedTuple):
-    """A row for each leaf; and the design's use of each budget, then its hazard."""
-
-    rows: Ints
-    totals: Floats
 
 
 class Bound(NamedTuple):
@@ -59,9 +53,9 @@ class Relaxation:
     It reads `passes.hulls`, so it is of no use after the next inside pass.
     """
 
-    def __init__(self, forest: Forest, passes: Passes, multipliers: Floats, allowed: Flags) -> None:
+    def __init__(self, forest: Forest, passes: Passes, multipliers: Floats, region: Region) -> None:
         self._forest, self._passes, self.multipliers = forest, passes, multipliers
-        hulls = passes.inside(multipliers, allowed)
+        hulls, self._windows = passes.inside(multipliers, region), region.windows
         self._starts, ends = hulls.ends[forest.terms].T
         self._first = np.append(0, np.cumsum(ends - self._starts))
         self._term = np.repeat(np.arange(len(ends)), ends - self._starts)
@@ -79,12 +73,18 @@ class Relaxation:
     def _picks(self, edges: int) -> Ints:
         return np.bincount(self._edge_terms[:edges], minlength=len(self._starts))
 
-    def design(self, edges: int) -> Design:
-        """The design that takes that many edges."""
-        picks = self._picks(edges)
-        rows = self._passes.leaf_rows(self._passes.hulls, self._starts + picks)
-        use = np.ones(len(rows)) @ self._forest.use.take(rows, axis=0)
-        return Design(rows, np.append(use, self._hazard[self._first[:-1] + picks].sum()))
+    def vertex(self, edges: int) -> Vertex:
+        """The solution that takes that many edges."""
+        picks, passes = self._picks(edges), self._passes
+        rows, points = passes.traced(passes.hulls, self._starts + picks)
+        fails = passes.hulls.fails[points]
+        is_real = all(least < fails[node] < most or fails[node] == least == 0 for node, most, least in self._windows)
+        use = (
+            np.ones(len(rows)) @ self._forest.use.take(rows, axis=0)
+            if is_real
+            else passes.mixed_use(self._starts + picks)
+        )
+        return Vertex(Design(rows, np.append(use, self._hazard[self._first[:-1] + picks].sum())), fails, is_real)
 
     def critical_edge(self, room: Floats, aim: int) -> int:
         """The edge that passes the weighted budgets or, for least cost, that meets the target.
