@@ -56,7 +56,7 @@ seed_option = click.option("--seed", type=int, default=0, show_default=True, hel
 workers_option = click.option("--workers", type=int, default=2, show_default=True, help="Threads that share the work.")
 scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Share the work out on a Dask cluster.")
 report_option = click.option("--report", metavar="FILE.html", help="Also write a self-contained report.")
-design_option = click.option("--design", metavar="DESIGN", help="3,2,2,1,1 or A=3,pump.basic=2 or result.json.")
+design_option = click.option("--design", metavar="DESIGN", help="3,2,1 or A=3,pump.basic=2,server[*]=2 or result.json.")
 csv_option = click.option(
     "--csv", is_flag=False, flag_value=STANDARD_STREAM, metavar="[FILE]", help="Write CSV, or with no FILE print it."
 )

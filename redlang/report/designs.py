@@ -78,6 +78,7 @@ def design_table(design: Evaluation, title: str = "Design") -> Table:
         "Units are those of one member or copy, and resources those of all together.": (
             len(groups) < len(shown) or model.holders
         ),
+        "--json has each member.": len(groups) < len(shown),
         f"A subsystem's un{model.measure} is the chance that it passes nothing.": model.demand,
     }
     return table(
@@ -127,6 +128,8 @@ def status_fact(result: Result) -> Fact:
 def _units_fact(units: Sequence[int]) -> Fact:
     if len(units) <= MOST_COUNTS:
         return Fact("Units", units_text(units))
+    if len(set(units)) == 1:
+        return Fact("Units", f"{units[0]} in each of {len(units):,} components")
     tally = sorted(Counter(units).most_common(_MOST_TALLIED))
     others = len(units) - sum(count for _, count in tally)
     listed = [f"{count:,} with {own}" for own, count in tally] + [f"{others:,} others"] * (others > 0)

@@ -1,6 +1,7 @@
 """Shows many like members of a family, such as `rack[1]` to `rack[1000]`, as one."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
@@ -9,7 +10,7 @@ Member = TypeVar("Member")
 
 FEWEST_FOLDED = 5
 _MOST_RUNS = 4
-_INDEX = re.compile(r"\[(-?\d+(?:,-?\d+)*)\]$")
+_INDEX = re.compile(r"\[(-?\d{1,18}(?:,-?\d{1,18})*)\]$")
 
 
 def family_of(name: str) -> str:
@@ -36,20 +37,34 @@ def _indices(name: str) -> list[int]:
     return [int(index) for index in re.findall(r"\d{1,18}", name)]
 
 
-def _runs(indices: Sequence[int]) -> list[str]:
-    stretches = itertools.groupby(enumerate(sorted(indices)), lambda entry: entry[1] - entry[0])
-    runs = ([index for _, index in stretch] for _, stretch in stretches)
-    return [f"[{run[0]}..{run[-1]}]" if len(run) > 1 else f"[{run[0]}]" for run in runs]
+def runs_of(numbers: Iterable[int]) -> list[list[int]]:
+    """The numbers in order, in stretches with no gap."""
+    stretches = itertools.groupby(enumerate(sorted(numbers)), lambda entry: entry[1] - entry[0])
+    return [[number for _, number in stretch] for _, stretch in stretches]
+
+
+def _span(run: Sequence[int]) -> str:
+    return f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0])
+
+
+def _spans(names: Sequence[str]) -> str:
+    """The indices of one family's members in brief: a few stretches, or a full grid. Empty if they are neither."""
+    indices = {tuple(map(int, found[1].split(","))) for name in names if (found := _INDEX.search(name))}
+    if len(indices) < len(names) or len(set(map(family_of, names))) > 1 or len(set(map(len, indices))) > 1:
+        return ""
+    axes = [runs_of(set(axis)) for axis in zip(*indices)]
+    if len(axes) == 1:
+        return ", ".join(f"[{_span(run)}]" for run in axes[0]) * (len(axes[0]) <= _MOST_RUNS)
+    is_grid = all(len(runs) == 1 for runs in axes) and math.prod(len(runs[0]) for runs in axes) == len(indices)
+    return f"[{','.join(_span(runs[0]) for runs in axes)}]" * is_grid
 
 
 def members_text(names: Sequence[str]) -> str:
     """`rack[1..40], [45]` where that is short, and otherwise the first name and how many follow."""
     if len(names) == 1:
         return names[0]
-    indices = [found[1] for name in names if (found := _INDEX.search(name)) and "," not in found[1]]
-    is_one_family = len(indices) == len(names) and len(set(map(family_of, names))) == 1
-    if is_one_family and len(runs := _runs(list(map(int, indices)))) <= _MOST_RUNS:
-        return _INDEX.sub("", names[0]) + ", ".join(runs)
+    if spans := _spans(names):
+        return _INDEX.sub("", names[0]) + spans
     return f"{min(names, key=_indices)} and {len(names) - 1:,} more"
 
 

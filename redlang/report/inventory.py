@@ -8,6 +8,7 @@ from ..model import Cuts, Model, Network, Paths
 from .blocks import Fact
 from .families import family_of, names_text
 from .numbers import counted, number
+from .wording import demand_text
 
 _MOST_LISTED = 20
 
@@ -33,9 +34,8 @@ def _optional_facts(model: Model) -> Iterator[Fact]:
         yield Fact("Common causes", names_text(model.components[cause.place].name for cause in model.causes))
     if model.mission is not None:
         yield Fact("Mission", f"{number(model.mission)} h")
-    if demand := model.demand:
-        low, high = number(demand.levels[0]), number(demand.levels[-1])
-        yield Fact("Demand", low if low == high else f"{counted(len(demand.levels), 'level')} from {low} to {high}")
+    if model.demand:
+        yield Fact("Demand", demand_text(model.demand))
     if model.draws:
         yield Fact("Uncertain", names_text(model.draws))
     if model.has_choices:
@@ -62,10 +62,9 @@ def model_facts(model: Model) -> list[Fact]:
 def size_facts(size: Size) -> list[Fact]:
     """What the model asks, and how large a search that is."""
     designs = f"{round(10**size.log10_designs):,}" if size.log10_designs < 9 else f"about 1e{size.log10_designs:.0f}"
+    designs += " combination" if designs == "1" else " combinations"
     return [
         *model_facts(size.model),
-        Fact(
-            "Size", f"{counted(size.rows, 'table row')}, {counted(size.nodes, 'diagram node')}, {designs} combinations"
-        ),
+        Fact("Size", f"{counted(size.rows, 'table row')}, {counted(size.nodes, 'diagram node')}, {designs}"),
         Fact("Check", f"no errors, {counted(len(size.warnings), 'warning')}", "caution" if size.warnings else "good"),
     ]

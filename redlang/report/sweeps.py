@@ -1,6 +1,5 @@
 """The report on a sweep."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -8,7 +7,7 @@ from ..analysis.sweep import Change, Kept, Sweep
 from ..solving.result import Result
 from .axes import linear_axis, log_axis
 from .blocks import Block, Dot, Fact, Line, Plot, table
-from .families import family_of, folded, members_text
+from .families import family_of, folded, members_text, runs_of
 from .figures import sampling_facts
 from .numbers import counted, duration, number, percent
 from .wording import (
@@ -31,8 +30,7 @@ def design_numbers(sweep: Sweep) -> dict[int, int]:
 
 
 def _values_text(sweep: Sweep, places: Sequence[int]) -> str:
-    stretches = itertools.groupby(enumerate(places), lambda entry: entry[1] - entry[0])
-    runs = ([sweep.values[place] for _, place in stretch] for _, stretch in stretches)
+    runs = ([sweep.values[place] for place in run] for run in runs_of(places))
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..model import Blocks, Component, Filling, Model
+from ..model import Blocks, Component, Demand, Filling, Model
 from ..model.arithmetic import plain
 from ..solving.result import Result
-from .numbers import counted, probability
+from .numbers import counted, number, probability
 
 MOST_COUNTS = 60
 _SHORT_LIST = 15
@@ -61,6 +61,12 @@ def objective_noun(model: Model) -> str:
 def objective_heading(model: Model) -> str:
     """The same, as a heading. A resource keeps its own spelling."""
     return "Objective" if is_sum_minimized(model) else model.minimize or measure_names(model)[1]
+
+
+def demand_text(demand: Demand) -> str:
+    """The one level, or the range of many."""
+    low, high = number(demand.levels[0]), number(demand.levels[-1])
+    return low if low == high else f"{counted(len(demand.levels), 'level')} from {low} to {high}"
 
 
 def odds_text(works: float | None, fails: float | None, digits: int = 6) -> tuple[str, str]:

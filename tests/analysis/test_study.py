@@ -4,6 +4,8 @@ from pathlib import Path
 
 from helpers import ROOT, close
 
+import redlang
+
 
 def test_the_study_proves_all_120_and_the_docs_give_its_totals(cli):
     study = cli("study", "--json", "--csv", "study.csv", "--report", "study.html").json
@@ -15,6 +17,7 @@ def test_the_study_proves_all_120_and_the_docs_give_its_totals(cli):
         assert min(shortfalls) > -1e-12
         assert totals["M"] == close(max(shortfalls), 1e-6)
         assert re.search(rf"\| `{method}` \| {totals['O']} \|", documented)
+    assert all(redlang.loads(problem["source"]).warnings == () for problem in problems)
     rows = list(csv.DictReader(Path("study.csv").read_text().splitlines()))
     assert sum(int(row["O"]) for row in rows if row["method"] == "ea") == study["totals"]["ea"]["O"]
     assert "120 of 120" in Path("study.html").read_text(encoding="utf-8")

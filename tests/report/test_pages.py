@@ -11,6 +11,7 @@ from helpers import HOSTILE, grid_model
 
 import redlang
 from redlang.language.library import shipped_models
+from redlang.report.reproduce import design_argument
 
 QUIET = [
     "--disable-gpu",
@@ -76,8 +77,35 @@ def test_a_report_opens_with_no_error_or_request_and_names_stay_text(browser, cl
 def test_no_label_is_clipped_or_covered_in_any_drawing(browser):
     page = browser.new_page()
     for model in [*map(redlang.load, shipped_models()), redlang.loads(grid_model(5))]:
-        page.set_content(redlang.draw(model) + redlang.draw(model, redlang.solve(model, "search", time_limit=1)))
+        page.set_content(redlang.draw(model) + redlang.draw(model, redlang.solve(model, time_limit=0.3)))
         assert_no_label_is_clipped_or_covered(page)
+
+
+@pytest.mark.parametrize(
+    ("name", "title"), [("shutdown_loop", "PFD against Years"), ("uncertain_rates", "Cumulative chance, % against")]
+)
+def test_a_report_plots_what_the_model_has(browser, cli, name, title):
+    page = browser.new_page()
+    page.set_content(cli("run", name, "--report", "-").out)
+    assert any(text.startswith(title) for text in page.locator("svg > title").all_text_contents())
+    assert_no_label_is_clipped_or_covered(page)
+
+
+def test_a_sweeps_report_has_its_plot_and_a_command_that_repeats_it(browser, cli):
+    first = cli("sweep", "ship_power", "--over", "budget=700,900", "--json", "--report", "out.html").json
+    page = browser.new_page()
+    page.set_content(Path("out.html").read_text(encoding="utf-8"))
+    assert page.locator("circle > title").count() == 2
+    assert_no_label_is_clipped_or_covered(page)
+    again = cli(*shlex.split(page.locator("pre").last.text_content())[1:], "--json").json
+    assert again["designs"] == first["designs"]
+
+
+@pytest.mark.parametrize("name", ["regions", "overspeed", "tank_overflow", "pump_station", "coit"])
+def test_a_design_as_a_report_writes_it_is_read_back_whole(name):
+    model = redlang.load(name)
+    result = redlang.solve(model, time_limit=0.5)
+    assert redlang.evaluate(model, design_argument(model, result.fillings)).fillings == result.fillings
 
 
 def test_the_command_in_a_report_repeats_the_run(cli):

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ...model import Blocks, Cuts, Design, Model, Network, Paths
+from ..wording import demand_text
 from .block_diagram import block_diagram
-from .canvas import Canvas, stacked
+from .canvas import Canvas, note_sheet, stacked
 from .cards import Card, card_sheet, cards_of, cause_cards
 from .fault_tree import fault_tree
 from .outline import MOST_CARDS, cut_down, is_drawable, outline_of
@@ -37,6 +38,8 @@ def system_picture(model: Model, design: Design | None = None) -> str:
         sheets = _network_sheets(structure, cards)
     else:
         sheets = _block_sheets(model, structure, cards)
+    if model.demand:
+        sheets.append(note_sheet(f"Demand: {demand_text(model.demand)}"))
     if model.causes:
         sheets += card_sheet(
             "Common causes. While one has occurred, all that it hits has failed.", cause_cards(model, cards)

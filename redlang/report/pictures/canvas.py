@@ -103,6 +103,24 @@ def note_sheet(text: str) -> Canvas:
     return sheet
 
 
+def shelved(sheets: Sequence[Canvas], widest: float) -> list[Canvas]:
+    """The sheets in order, side by side in rows no wider than `widest`."""
+    rows: list[list[Canvas]] = []
+    for sheet in sheets:
+        if not rows or sum(each.width for each in rows[-1]) + sheet.width > widest:
+            rows.append([])
+        rows[-1].append(sheet)
+    return list(map(_side_by_side, rows))
+
+
+def _side_by_side(sheets: Sequence[Canvas]) -> Canvas:
+    row, left = Canvas("", sum(sheet.width for sheet in sheets), max(sheet.height for sheet in sheets)), 0.0
+    for sheet in sheets:
+        row.paste(sheet, (left, 0.0))
+        left += sheet.width
+    return row
+
+
 def stacked(title: str, sheets: Sequence[Canvas]) -> Canvas:
     """The sheets one under another, centred."""
     whole, top = Canvas(title, max(sheet.width for sheet in sheets), sum(sheet.height for sheet in sheets)), 0.0

@@ -103,6 +103,12 @@ def _event_card(component: Component, filling: Filling | None) -> Card:
     return card
 
 
+def _capacity_lines(component: Component, filling: Filling | None) -> tuple[str, ...]:
+    fitted = (option for place, option in enumerate(component.options) if filling is None or filling.counts[place])
+    sizes = sorted({option.capacity for option in fitted if option.capacity is not None})
+    return (label(f"capacity {', '.join(number(size, 6) for size in sizes)} each"),) * bool(sizes)
+
+
 def hit_remarks(model: Model) -> dict[str, tuple[str, ...]]:
     """A line for each component or block that a cause hits, by name."""
     causes: dict[str, list[str]] = {}
@@ -115,8 +121,11 @@ def hit_remarks(model: Model) -> dict[str, tuple[str, ...]]:
 def cards_of(model: Model, design: Design | None) -> list[Card]:
     """A card for each component."""
     card_of, remarks = _event_card if model.is_fault_tree else _card, hit_remarks(model)
-    cards = (card_of(component, design[place] if design else None) for place, component in enumerate(model.components))
-    return [card._replace(lines=card.lines + remarks.get(card.name, ())) for card in cards]
+    cards = []
+    for component, filling in zip(model.components, design or [None] * len(model.components)):
+        card = card_of(component, filling)
+        cards.append(card._replace(lines=card.lines + _capacity_lines(component, filling) + remarks.get(card.name, ())))
+    return cards
 
 
 def cause_cards(model: Model, cards: Sequence[Card]) -> list[Card]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...model import Gate
-from .canvas import ACCENT, MUTED, PAPER, SMALL_SIZE, Canvas, label, note_sheet, text_width
+from .canvas import ACCENT, MUTED, PAPER, SMALL_SIZE, Canvas, label, note_sheet, shelved, text_width
 from .cards import Card, stack
 from .outline import Like, Part, rest_card
 
@@ -109,6 +109,8 @@ def _pages(whole: Part) -> list[_Node]:
     waiting, room = deque([_node_of(Like(whole))]), _MOST_NODES
     while waiting and room > 0:
         top = waiting.popleft()
+        if top.part in drawn:
+            continue
         level = deque([(top, 0)])
         while level:
             node, depth = level.popleft()
@@ -182,7 +184,7 @@ def _symbols_in(node: _Node) -> set[str]:
 
 
 def fault_tree(whole: Part) -> list[Canvas]:
-    """A sheet for each page of the tree, and a key to its transfers."""
+    """The pages of the tree, and a key to its transfers."""
     while whole.gate and _symbol_of(whole.gate)[0] == "" and not whole.card.name:
         whole = whole.inputs[0].part
     whole.card = whole.card._replace(name=whole.card.name or "top")
@@ -193,4 +195,4 @@ def fault_tree(whole: Part) -> list[Canvas]:
         sheets.append(Canvas("", width + 2 * _MARGIN, height + 2 * _MARGIN))
         _draw(sheets[-1], top, width / 2 + _MARGIN, _MARGIN, abreast)
     used = set[str]().union(*map(_symbols_in, pages))
-    return sheets + [note_sheet(key) for symbol, key in _KEYS.items() if symbol in used]
+    return shelved(sheets, _WIDEST + 2 * _MARGIN) + [note_sheet(key) for symbol, key in _KEYS.items() if symbol in used]
