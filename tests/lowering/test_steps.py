@@ -96,7 +96,7 @@ def test_a_long_ladder_ends_where_more_units_no_longer_matter():
     )
     problem = lower(redlang.loads(text))
     assert len(problem.tables.fails) < 100
-    assert problem.tables.fails[-1] == close(1 - 0.5**0.01, 1e-12) or problem.tables.fails[-1] == close(0.005, 1e-12)
+    assert problem.tables.fails[-1] == close(1 - 0.5**0.01, 1e-12)
 
 
 def test_a_ladder_is_not_cut_where_a_limit_asks_for_more_units():
