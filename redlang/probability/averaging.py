@@ -20,7 +20,8 @@ Probe = Callable[[Scenarios], Floats]
 
 SEED = 0
 TOLERANCE = 1e-10
-_LOOSER_TOLERANCES = (TOLERANCE, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4)
+# The errors that are tried in turn, and how many times the handy number of cases each may take.
+_ALLOWANCES = {TOLERANCE: 1, 1e-9: 1, 1e-8: 10, 1e-7: 25, 1e-6: 50, 1e-5: 100, 1e-4: 100, 1e-3: 100}
 _SIZES = (2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 50, 64)
 _SIZES_IN_TIME = (2, 3, 4, 5, 6, 8, 11, 16, 24, 36, 54, 80, 120, 180, 270, 400)
 _SETTINGS = 5
@@ -45,13 +46,14 @@ class Unknowns:
         """How many independent uniform numbers fix a case."""
         return len(self.draws) + (self.schedule.dimensions if self.schedule else 0)
 
-    def at(self, uniforms: Floats) -> Scenarios:
-        """Equally likely cases, from `[dimension, case]` numbers between 0 and 1."""
+    def at(self, uniforms: Floats, scores: Floats | None = None) -> Scenarios:
+        """Equally likely cases, from `[dimension, case]` numbers between 0 and 1, or the draws' normal `scores`."""
         draws, count = {}, uniforms.shape[1]
         if self.draws:
             from scipy.special import ndtri
 
-            draws = {name: value_at_score(each, ndtri(row)) for (name, each), row in zip(self.draws.items(), uniforms)}
+            scores = ndtri(uniforms) if scores is None else scores
+            draws = {name: value_at_score(each, row) for (name, each), row in zip(self.draws.items(), scores)}
         ages = self.schedule.ages_at(uniforms[len(draws) :]) if self.schedule else {}
         return weighted(np.full(count, 1 / count), draws=draws, ages=ages)
 
@@ -60,24 +62,6 @@ def schedule_of(options: Iterable[Option]) -> Schedule | None:
     """The proof tests of those options that have any."""
     tested = [option.life for option in options if isinstance(option.life, ProofTested)]
     return Schedule(tested) if tested else None
-
-
-def quasi_random(dimensions: int, count: int, batches: int = 1) -> Floats:
-    """`[dimension, case]`: seeded uniform numbers, in independent batches of a scrambled Sobol sequence."""
-    from scipy.stats import qmc
-
-    generator = np.random.default_rng(SEED)
-    spread_evenly = min(dimensions, qmc.Sobol.MAXDIM)
-    points = np.vstack([qmc.Sobol(spread_evenly, seed=generator).random(count // batches) for _ in range(batches)])
-    return np.vstack([points.T, generator.random((dimensions - spread_evenly, count))]).clip(1e-12, 1 - 1e-12)
-
-
-def confidence(estimates: Floats) -> float:
-    """Half the 95% confidence interval of the mean of independent estimates, relative to that mean."""
-    from scipy.special import stdtrit
-
-    count, mean = len(estimates), estimates.mean()
-    return float(stdtrit(count - 1, 0.975) * (estimates / mean).std(ddof=1) / count**0.5) if mean else 0.0
 
 
 def own_error(option: Option) -> float:
@@ -132,7 +116,7 @@ def _rules_in_time(schedule: Schedule, probe: Probe, most: int) -> list[Scenario
 def fitted(unknowns: Unknowns, known: Scenarios, probe: Probe, handy: int, most: int) -> Scenarios | None:
     """A product of rules that averages `probe` over the unknowns, in each of the `known` cases.
 
-    Accuracy is given up, to 1e-8 to get by with `handy` cases and to 1e-4 to get by with `most`. None if that fails.
+    Accuracy is given up, down to 1e-3, to stay near `handy` cases and within `most`. None if that fails.
     """
     probed = _PROBED_CASES // (_SETTINGS if len(unknowns) > 1 else 1)
     if len(known.shares) > probed:
@@ -149,11 +133,11 @@ def fitted(unknowns: Unknowns, known: Scenarios, probe: Probe, handy: int, most:
     shorten = len(unknowns) > 1 or handy < most
     choices = [_rules_for_draw(name, each, in_known_cases, shorten) for name, each in unknowns.draws.items()]
     choices += [_rules_in_time(unknowns.schedule, in_known_cases, most)] if unknowns.schedule else []
-    for tolerance in _LOOSER_TOLERANCES:
+    for tolerance, allowance in _ALLOWANCES.items():
         good = [[rule for rule in rules if rule.error <= tolerance] for rules in choices]
         if all(good):
             shortest = [min(rules, key=len) for rules in good]
-            if math.prod(map(len, shortest)) <= (min(handy, most) if tolerance < 1e-8 else most):
+            if math.prod(map(len, shortest)) <= min(handy * allowance, most):
                 product = reduce(Scenarios.crossed, shortest)
                 return replace(product, error=max(product.error, TOLERANCE))
     return None

@@ -7,14 +7,15 @@ import numpy as np
 
 from ..model import Component, Design, Filling, Model, ProofTested, caps
 from ..runtime.arrays import Floats
-from .averaging import Unknowns, fitted, quasi_random, schedule_of
+from .averaging import Unknowns, fitted, schedule_of
 from .levels import levels_of
 from .meaningless import refuse_meaningless
+from .repair import is_chain
+from .sampling import sampled
 from .scenario_set import Scenarios
 from .system import design_odds
 
-SAMPLE, BATCHES = 4096, 8
-PROBED_SPARES = (0, 2, 5, 12)
+_PROBED_SPARES, _MANY_SPARES = (0, 2, 5, 12), (30, 100)
 _PROBED_OPTIONS = 6
 _HANDY_CASES = 200
 _MOST_DIMENSIONS = 7
@@ -58,13 +59,13 @@ def _probed_filling(component: Component, turn: int, spares: int) -> Filling:
     return filling
 
 
-def _probed_designs(model: Model) -> list[Design]:
+def _probed_designs(model: Model, counts: tuple[int, ...]) -> list[Design]:
     """Designs from the smallest to a large one, with the options in turn. Spares make the integrand steeper."""
     turns = max(1 + model.has_choices, *(len(component.options) for component in model.components))
     designs = (
         tuple(_probed_filling(component, turn, spares) for component in model.components)
         for turn in np.unique(np.linspace(0, turns - 1, _PROBED_OPTIONS).astype(int)).tolist()
-        for spares in PROBED_SPARES
+        for spares in counts
     )
     return list(dict.fromkeys(designs))
 
@@ -76,9 +77,36 @@ def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: 
         return np.column_stack([design_odds(model, design, cases).fails for design in designs])
 
     rule = fitted(unknowns, known, probe, _HANDY_CASES, caps.SCENARIOS) if len(unknowns) <= _MOST_DIMENSIONS else None
-    if rule is None:
-        rule = replace(unknowns.at(quasi_random(unknowns.dimensions, SAMPLE, BATCHES)), batches=BATCHES)
-    return rule
+    return rule or sampled(unknowns, known, probe)
+
+
+def _for_all_designs(unknowns: Unknowns, known: Scenarios, model: Model) -> Scenarios:
+    """A rule for designs with a few spares; or with many, where that is quick to fit and stays short."""
+    designs, options = (
+        _probed_designs(model, _PROBED_SPARES),
+        (each for part in model.components for each in part.options),
+    )
+    is_quick = not model.demand and all(each.strategy == "active" and not is_chain(each, False) for each in options)
+    if is_quick and len(unknowns.draws) == len(unknowns) == 1:
+        wider = _probed_designs(model, _PROBED_SPARES + _MANY_SPARES)
+        if len(wider) > len(designs) and len(rule := averaging_over(unknowns, known, model, wider)) <= _HANDY_CASES:
+            return rule
+    return averaging_over(unknowns, known, model, designs)
+
+
+def is_beyond_probes(model: Model, design: Design) -> bool:
+    """Whether the design has more spares than the model's scenarios are sure to have been fitted to."""
+    return any(
+        filling.units > max(component.unit_range(option)[0], option.need) + _PROBED_SPARES[-1]
+        for component, filling in zip(model.components, design)
+        for option in component.options
+    )
+
+
+def fitted_to(model: Model, design: Design) -> Scenarios:
+    """Scenarios for this design alone, in a model whose subsystems share a draw or a schedule of tests."""
+    known = unaveraged(model)
+    return known.crossed(averaging_over(shared_unknowns(model), known, model, [design]))
 
 
 def scenarios_of(model: Model) -> Scenarios:
@@ -90,6 +118,6 @@ def scenarios_of(model: Model) -> Scenarios:
         refuse_meaningless(model)
         scenarios = replace(bare_scenario(model), levels=levels_of(model) if model.demand else None)
         if unknowns := shared_unknowns(model):
-            scenarios = scenarios.crossed(averaging_over(unknowns, scenarios, model, _probed_designs(model)))
+            scenarios = scenarios.crossed(_for_all_designs(unknowns, scenarios, model))
         vars(model)["_scenarios"] = scenarios
     return vars(model)["_scenarios"]  # type: ignore[no-any-return]

@@ -8,8 +8,9 @@ import numpy as np
 from ..model import Design, Model
 from ..runtime.arrays import Floats
 from ..structure.build import diagram_of
-from .averaging import Unknowns, confidence, quasi_random
-from .scenarios import BATCHES, averaging_over, scenarios_of, shared_unknowns, unaveraged
+from .averaging import Unknowns
+from .sampling import BATCHES, confidence, quasi_random
+from .scenarios import averaging_over, scenarios_of, shared_unknowns, unaveraged
 from .system import design_odds
 
 PERCENTILES = (0.05, 0.5, 0.95)

@@ -8,11 +8,11 @@ from ..model import Design, Model, ModelError, ProofTested
 from ..probability.averaging import SEED, own_error
 from ..probability.capacity import shortfall
 from ..probability.meaningless import frequency_obstacle
-from ..probability.scenarios import averaging_over, scenarios_of, shared_unknowns, unaveraged
+from ..probability.scenarios import scenarios_of
 from ..probability.spread import Uncertainty, uncertainty_of
-from ..probability.system import capacities_of, design_odds, in_batches
+from ..probability.system import capacities_of, in_batches
 from ..probability.working import has_rates
-from .scoring import Score, frequency_of
+from .scoring import Score, error_of, frequency_of
 
 HOURS_A_YEAR = 8760
 # IEC 61508's bands for a low demand rate: the average probability of failure on demand is below each.
@@ -94,16 +94,10 @@ def _shortfall(model: Model, design: Design) -> float:
 
 
 def _averaging(model: Model, design: Design, score: Score) -> Averaging:
-    """The model's scenarios serve every design, so their error at this one is checked with a rule fitted to it."""
     scenarios = scenarios_of(model)
     if scenarios.is_sampled:
         return Averaging("sample", len(scenarios.shares), score.error, SEED)
-    error = score.error
-    if (unknowns := shared_unknowns(model)) and score.unreliability:
-        own = unaveraged(model).crossed(averaging_over(unknowns, unaveraged(model), model, [design]))
-        if not own.is_sampled:
-            mean = float(own.shares @ design_odds(model, design, own).fails)
-            error = max(error, abs(mean / score.unreliability - 1) + own.error)
+    error = error_of(model, design, score.unreliability)
     options = (option for component in model.components for option in component.options)
     return Averaging("quadrature", len(scenarios.shares), max(error, *map(own_error, options)), None)
 

@@ -13,9 +13,9 @@ from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
 from ..probability import precise
-from ..probability.averaging import confidence
+from ..probability.sampling import sampling_error
 from ..probability.scenario_set import Scenarios
-from ..probability.scenarios import scenarios_of
+from ..probability.scenarios import fitted_to, is_beyond_probes, scenarios_of
 from ..probability.subsystems import can_fail, can_work
 from ..probability.system import design_frequency, design_odds, in_batches
 from ..probability.units import SMALLEST
@@ -50,7 +50,8 @@ class Score:
 
     `objective` is what the model minimises: the unreliability, or `cost` and any price on failure. `frequency` is only
     worked out if the model limits it. `error` is the relative error of an unreliability that is a mean over scenarios:
-    an estimate for quadrature, and half a 95% confidence interval for a sample.
+    for quadrature an estimate of how far the scenarios that are searched can be off, and for a sample half a 95%
+    confidence interval.
     """
 
     reliability: float
@@ -174,12 +175,38 @@ class _Odds(NamedTuple):
     error: float = 0.0
 
 
-def _rounded_odds(model: Model, design: Design, scenarios: Scenarios) -> _Odds:
+def _mean_odds(model: Model, design: Design, scenarios: Scenarios) -> _Odds:
     works, fails = design_odds(model, design, scenarios)
     mean, error = float(scenarios.shares @ fails), scenarios.error
     if scenarios.is_sampled:
-        error = confidence(fails.reshape(scenarios.batches, -1).mean(axis=1))
+        error = sampling_error(scenarios, fails)
     return _Odds(float(scenarios.shares @ works), Fraction(mean), error=error)
+
+
+def _rounded_odds(model: Model, design: Design, scenarios: Scenarios) -> _Odds:
+    """The mean over the model's scenarios, unless the design's spares make it too steep for them."""
+    odds = _mean_odds(model, design, scenarios)
+    if not scenarios.error or not is_beyond_probes(model, design):
+        return odds
+    own = _mean_odds(model, design, fitted_to(model, design))
+    apart = _apart(odds, own)
+    return own._replace(error=apart + own.error) if apart > odds.error + 2 * own.error else odds
+
+
+def _apart(one: _Odds, other: _Odds) -> float:
+    return float(abs(one.unreliability - other.unreliability) / (max(one.unreliability, other.unreliability) or 1))
+
+
+def error_of(model: Model, design: Design, unreliability: float) -> float:
+    """The relative error of a design's mean by quadrature, as a rule fitted to that design shows it."""
+    scenarios = scenarios_of(model)
+    if not scenarios.error:
+        return 0.0
+    own_scenarios = fitted_to(model, design)
+    own = _mean_odds(model, design, own_scenarios)
+    if own_scenarios.is_sampled and not is_beyond_probes(model, design):
+        return scenarios.error
+    return _apart(_Odds(0.0, Fraction(unreliability)), own) + own.error
 
 
 def _precise_odds(model: Model, design: Design, scenario: Scenarios) -> _Odds:

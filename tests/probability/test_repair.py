@@ -160,3 +160,15 @@ def test_too_long_a_chain_is_refused():
 def test_a_system_that_never_fails_has_no_infinity_in_json():
     found = evaluated("failure_rate = 0, mttr = 8", 1).to_dict()
     assert (found["failure_frequency"], found["mean_up_time"], found["mean_down_time"]) == (0, None, 0)
+
+
+@pytest.mark.parametrize(
+    ("fields", "named"),
+    [
+        ("lifetime = weibull(shape = uniform(1, 3), scale = 10)", "shape cannot be uncertain"),
+        ("lifetime = erlang(shape = 2, rate = 0.1), parts = 3", "parts"),
+    ],
+)
+def test_a_standby_that_has_no_formula_is_refused(fields, named):
+    with pytest.raises(redlang.ModelError, match=named):
+        evaluated(f"{fields}, strategy = cold", 2, "mission 10 h")

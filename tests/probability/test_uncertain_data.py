@@ -93,3 +93,27 @@ def test_many_shared_params_are_sampled_with_a_seed_and_prove_nothing():
     assert (result.status, result.units, averaging.method, averaging.seed) == ("feasible", (2,) * 20, "sample", 0)
     assert abs(result.unreliability / expected - 1) <= 2 * averaging.relative_error <= 1e-3
     assert evaluated("\n".join(lines), result).unreliability == result.unreliability
+
+
+@pytest.mark.parametrize(("factor", "units"), [(3, 1), (3, 3), (10, 2)])
+def test_a_sample_reaches_the_rare_draws_that_make_the_mean(factor, units):
+    lines = ["mission 1 h", "system series(b[*])", f"redundancy all in {units}", "for i in 1..9 {"]
+    lines += [f"component {name}[i] {{ failure_rate = q[i] }}" for name in "xy"]
+    lines += ["block b[i] = parallel(x[i], y[i])", f"param q[i] = lognormal(1e-9, {factor})", "}"]
+    found = evaluated("\n".join(lines))
+    moment = 1e-9 ** (2 * units) * math.exp((2 * units * SIGMA * math.log(factor, 3)) ** 2 / 2)
+    assert abs(found.unreliability / (9 * moment) - 1) <= 2 * found.figures.averaging.relative_error <= 0.3
+
+
+@pytest.mark.parametrize("units", [1, 13, 100, 400])
+def test_a_shared_draw_keeps_its_accuracy_with_any_number_of_spares(units):
+    lines = ["param q = beta(2, 20)", *(f"component {name} {{ unreliability = q }}" for name in "AB")]
+    found = evaluated("\n".join([*lines, "system parallel(A, B)", "redundancy all in 1..400"]), [units, units])
+    assert found.unreliability == close(math.prod((2 + k) / (22 + k) for k in range(2 * units)))
+
+
+def test_an_optimum_with_very_many_spares_is_proven():
+    lines = ["param q = beta(2, 20)", *(f"component {name} {{ unreliability = q, cost = 1 }}" for name in "AB")]
+    lines += ["system series(A, B)", "redundancy all in 1..", "constraint cost <= 120"]
+    result = redlang.solve(redlang.loads("\n".join(lines)))
+    assert (result.status, result.units) == ("optimal", (60, 60))
