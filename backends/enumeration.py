@@ -8,12 +8,10 @@ import numpy as np
 from redlang.lowering.evaluators import Evaluator
 from redlang.lowering.problem import Tables
 from redlang.lowering.row_scores import ScenarioSpace, new_scenario_space, score_rows
-from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings
+from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings, Stop, number_between
 from redlang.runtime.arrays import Flags, Floats, Ints, copy
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import tiered
-from redlang.solving.contract import number_between
-from redlang.solving.stop import Stop
 
 from .completions import Completions, can_complete, completions_of
 from .heuristics.heuristic import EVALUATOR

@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 from redlang.lowering.walk import DOWN, UP, Walk, fits, random_step, score, take
-from redlang.plugin import Option, Problem
+from redlang.plugin import Option, Problem, number_between
 from redlang.runtime import chance
 from redlang.runtime.arrays import Ints, copy
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, tiered
-from redlang.solving.contract import number_between
 
 from .construction import TIE
 from .heuristic import ALPHA, EVALUATOR, START, Attempt, Heuristic

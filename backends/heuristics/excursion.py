@@ -7,9 +7,8 @@ import numpy as np
 
 from redlang.lowering.lower import with_headroom
 from redlang.lowering.walk import DOWN, UP
-from redlang.plugin import Option, Outcome, Problem, Run
+from redlang.plugin import Option, Outcome, Problem, Run, number_between
 from redlang.runtime.arrays import Floats, Ints
-from redlang.solving.contract import number_between
 
 from .excursion_loop import MOVES, Rules, explore, new_memory
 from .heuristic import ALPHA, EVALUATOR, START, Attempt, Heuristic

@@ -4,10 +4,8 @@ from abc import abstractmethod
 
 from redlang.lowering.first_design import climb_to, make_fit
 from redlang.lowering.walk import Walk, new_walk
-from redlang.plugin import Backend, Option, Outcome, Problem, Run
+from redlang.plugin import Backend, Option, Outcome, Problem, Run, Trace, number_between
 from redlang.runtime.arrays import Ints
-from redlang.solving.contract import number_between
-from redlang.solving.trace import Trace
 
 from .construction import descend, greedy_start, random_start
 from .move_log import new_log

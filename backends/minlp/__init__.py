@@ -1,39 +1,31 @@
 """`pyomo`: the model as a mixed-integer nonlinear programme, solved by SCIP. Pyomo is imported only to solve."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from redlang.model import Expression, Number, Operation
-from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings
-from redlang.solving.trace import Trace
+from redlang.model import Number, Operation
+from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings, Trace
 from redlang.structure.products import Term, disjoint_products
 
 from ..heuristics.greedy import greedy_design
+from .couplings import parts_of, tables_of
+from .logs import quiet_pyomo
 
 _MOST_FACTORS = 60_000
 _MOST_ROWS = 30_000
 
 
-def _unsupported(expression: Expression) -> Iterator[str]:
-    if isinstance(expression, Operation):
-        base, exponent = expression.operands[0], expression.operands[-1]
-        if expression.operator in ("ceil", "floor"):
-            yield expression.operator
-        elif (
-            expression.operator == "pow"
-            and not isinstance(exponent, Number)
-            and not (isinstance(base, Number) and base.value > 0)
-        ):
-            yield "a varying exponent"
-        for operand in expression.operands:
-            yield from _unsupported(operand)
+def _unsupported(part: Operation) -> str | None:
+    base, exponent = part.operands[0], part.operands[-1]
+    if part.operator == "pow" and not isinstance(exponent, Number):
+        return None if isinstance(base, Number) and base.value > 0 else "a varying exponent"
+    return part.operator if part.operator in ("ceil", "floor") else None
 
 
 def _is_series(problem: Problem) -> bool:
     diagram = problem.diagram
-    return diagram.size > 0 and bool((diagram.if_fails == diagram.size + 1).all())
+    return not diagram.is_constant and bool((diagram.if_fails == diagram.size + 1).all())
 
 
 def _failure_terms(problem: Problem) -> list[Term] | None:
@@ -55,11 +47,12 @@ class Pyomo(Backend):
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
         """See `Backend.refusal`."""
-        for coupling in problem.quantities.couplings:
-            if what := next(_unsupported(coupling.excess), None):
-                return f"'{coupling.constraint.name}' applies {what} to several components at once"
         if len(problem.tables.fails) > _MOST_ROWS:
             return f"its tables have more than {_MOST_ROWS:,} rows"
+        for place, coupling in enumerate(problem.quantities.couplings):
+            what = next(filter(None, map(_unsupported, parts_of(coupling.excess))), None)
+            if what and tables_of(problem)[place] is None:
+                return f"'{coupling.constraint.name}' applies {what} to totals that take too many values to list"
         if not _is_series(problem) and _failure_terms(problem) is None:
             return f"its flat formula has more than {_MOST_FACTORS:,} factors"
         return None
@@ -71,5 +64,6 @@ class Pyomo(Backend):
 
         from .rounds import Rounds
 
-        rounds = Rounds(problem, None if _is_series(problem) else _failure_terms(problem), run)
-        return rounds.solve(None if first.rows is None else np.asarray(first.rows))
+        with quiet_pyomo():
+            rounds = Rounds(problem, None if _is_series(problem) else _failure_terms(problem), run)
+            return rounds.solve(None if first.rows is None else np.asarray(first.rows))

@@ -4,17 +4,23 @@ Solvers' tolerances are absolute, so the unreliability is divided by a *referenc
 """
 
 import math
+import operator
+import tempfile
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from functools import cache, partial, reduce
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyomo
 
-from redlang.model import Expression, Number, Variable
+from redlang.model import Expression, ModelError, Number, Variable
 from redlang.plugin import Problem
 from redlang.runtime.arrays import Floats, Ints
+from redlang.runtime.files import write_atomically
 from redlang.structure.products import Term
+
+from .couplings import Table, range_of, tables_of
 
 # Every limit is loosened by this share, so that no design which keeps one exactly is lost to a solver's rounding.
 LOOSENING = 2e-7
@@ -70,6 +76,11 @@ class Formulation:
         self.model.rules.add(variable == equal_to)
         return variable
 
+    def _binary(self) -> Any:
+        variable = self.model.helpers.add()
+        variable.domain = pyomo.Binary
+        return variable
+
     def _add_budgets(self) -> None:
         tables, limits = self._problem.tables, self._problem.limits
         for column in range(limits.linear):
@@ -84,32 +95,50 @@ class Formulation:
 
     def _extreme(self, sign: int, one: Any, other: Any) -> Any:
         """The larger of two, or with a negative sign the smaller. `scip_direct` has no `abs`, so a binary picks."""
-        takes_other = self.model.helpers.add()
-        takes_other.domain = pyomo.Binary
+        takes_other = self._binary()
         self.model.rules.add(sign * (2 * takes_other - 1) * (other - one) >= 0)
         return one + takes_other * (other - one)
 
+    def _add_table(self, table: Table) -> None:
+        """A binary picks one entry. With no entries it can pick none, and there is no solution."""
+        picks = [self._binary() for _ in table.entries or [None]]
+        self.model.rules.add(pyomo.quicksum(picks) == 1)
+        if not table.entries:
+            self.model.rules.add(picks[0] == 0)
+            return
+        *values, least, most = (pyomo.quicksum(map(operator.mul, column, picks)) for column in zip(*table.entries))
+        *others, last = (self._helper(0, total.values[-1], self._weighted(total.by_row)) for total in table.totals)
+        for total, value in zip(others, values):
+            self.model.rules.add(total == value)
+        self.model.rules.add(least <= last)
+        self.model.rules.add(last <= most)
+
     def _add_couplings(self) -> None:
-        problem, inputs = self._problem, {}
-        starts, linear = problem.tables.first[:-1], problem.limits.linear
-        for column, variable in enumerate(problem.quantities.inputs, linear):
+        problem, linear = self._problem, self._problem.limits.linear
+
+        @cache
+        def input_for(variable: Variable) -> Any:
+            column = linear + problem.quantities.inputs.index(variable)
             use = problem.tables.use[:, column] / float(problem.scales[column].factor)
-            low, high = np.minimum.reduceat(use, starts).sum(), np.maximum.reduceat(use, starts).sum()
             domain = pyomo.Integers if variable.kind == "units" else pyomo.Reals
-            inputs[variable] = self._helper(low, high, self._weighted(use), domain)
+            return self._helper(*range_of(problem, variable), self._weighted(use), domain)
 
         def translated(expression: Expression) -> Any:
             if isinstance(expression, Number):
                 return float(expression.value)
             if isinstance(expression, Variable):
-                return inputs[expression]
+                return input_for(expression)
             operands = map(translated, expression.operands)
             if expression.operator in ("min", "max"):
                 return reduce(partial(self._extreme, 1 if expression.operator == "max" else -1), operands)
             return _OPERATIONS[expression.operator](*operands)
 
-        for coupling, size in zip(problem.quantities.couplings, problem.limits.size[linear:].tolist()):
-            self.model.rules.add(translated(coupling.excess) / size <= LOOSENING)
+        sizes = problem.limits.size[linear:].tolist()
+        for coupling, table, size in zip(problem.quantities.couplings, tables_of(problem), sizes):
+            if table is None:
+                self.model.rules.add(translated(coupling.excess) / size <= LOOSENING)
+            else:
+                self._add_table(table)
 
     def _series_share(self) -> Any:
         tables = self._problem.tables
@@ -149,6 +178,15 @@ class Formulation:
     def exclude(self, rows: Ints) -> None:
         """Rule out one design."""
         self.model.rules.add(sum(self.model.pick[row] for row in rows.tolist()) <= len(rows) - 1)
+
+    def write(self, path: str) -> None:
+        """Write the MINLP in AMPL's format."""
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                self.model.write(str(draft := Path(folder, "model.nl")))
+                write_atomically(Path(path), draft.read_bytes())
+        except OSError as error:
+            raise ModelError(f"cannot write '{path}': {error.strerror}") from None
 
     def rows(self, value_of: Callable[[Any], float]) -> Ints:
         """The design in a solution."""

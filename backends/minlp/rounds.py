@@ -1,15 +1,16 @@
 """Solves the MINLP until its answer can be trusted: rescaled as designs improve, and with near misses ruled out."""
 
 import math
-import time
 
 from redlang.plugin import Outcome, Problem, Run
 from redlang.runtime.arrays import Ints
 from redlang.solving.scoring import UNDERFLOW
 from redlang.structure.products import Term
 
-from .engines import SCIP, Answer, other_solver, solve_with, solve_with_scip, write_nl
+from .couplings import badly_scaled
 from .formulation import Formulation
+from .other_solvers import OtherSolver
+from .scip import SCIP, Answer, PyomoChangedError, solve_with_scip
 
 TOLERANCE = 1e-6
 # Once a design is this share of the reference, the solver's tolerance is too coarse for it.
@@ -18,21 +19,25 @@ _MOST_NEAR_MISSES = 200
 
 
 class Rounds:
-    """One solve. `_bound` is on the model's own objective."""
+    """One solve. `_bound` is on the model's own objective. `_doubts` says why nothing can be proven, if so."""
 
     def __init__(self, problem: Problem, terms: list[Term] | None, run: Run) -> None:
         self._problem, self._terms, self._run = problem.within_ceiling(), terms, run
         name, self._path = run.settings.options["solver"], run.settings.options["write"]
-        self._other = None if name == SCIP else other_solver(name)
-        self._deadline = time.monotonic() + (math.inf if run.settings.time_limit is None else run.settings.time_limit)
+        self._other = None if name == SCIP else OtherSolver(name, run.settings.time_limit)
+        self._doubts = ["Only SCIP's answers count as proofs, so none is claimed."] * (name != SCIP) or [
+            f"The values in '{constraint}' range too widely for SCIP's rounding, so no proof is claimed."
+            for constraint in dict.fromkeys(badly_scaled(problem))
+        ]
         self._best: Ints | None = None
         self._bound: float | None = None
         self._near_misses: list[Ints] = []
         self._nodes = 0
 
     def _outcome(self, proven: bool = False) -> Outcome:
-        notes = ["Only SCIP's answers count as proofs, so none is claimed."] * (self._other is not None)
-        return Outcome(self._best, proven, self._bound, self._nodes, TOLERANCE, tuple(notes))
+        if self._doubts:
+            return Outcome(self._best, evaluations=self._nodes, notes=tuple(self._doubts))
+        return Outcome(self._best, proven, self._bound, self._nodes, TOLERANCE)
 
     def _offer(self, rows: Ints | None) -> bool:
         """Keep the design if it is the best yet; False if it does not really keep the limits."""
@@ -44,20 +49,24 @@ class Rounds:
             self._run.report(self._outcome())
         return True
 
+    def _answer(self, formulation: Formulation, enough: float | None) -> Answer:
+        if self._other is None:
+            try:
+                return solve_with_scip(formulation, enough, self._run.stop, lambda found: self._offer(found.rows))
+            except PyomoChangedError:
+                self._other = OtherSolver(SCIP, self._run.settings.time_limit)
+                self._doubts.append("This release of Pyomo hides SCIP's settings and bound, so no proof is claimed.")
+        return Answer(self._other.design(formulation, self._run.stop))
+
     def _ask(self, formulation: Formulation, enough: float | None) -> Answer:
         """The solver's answer, once it offers no design that misses a limit within the solver's tolerance."""
         for rows in self._near_misses:
             formulation.exclude(rows)
         if self._path is not None:
-            write_nl(formulation, self._path)
+            formulation.write(self._path)
             self._path = None
         while True:
-            if self._other is None:
-                answer = solve_with_scip(formulation, enough, self._run.stop, lambda found: self._offer(found.rows))
-            else:
-                answer = solve_with(
-                    self._other, formulation, None if math.isinf(self._deadline) else self._deadline - time.monotonic()
-                )
+            answer = self._answer(formulation, enough)
             self._nodes += answer.nodes
             if self._offer(answer.rows) or answer.rows is None:
                 return answer
@@ -88,24 +97,38 @@ class Rounds:
                 return False, None
             is_proven = answer.is_finished and bound >= value * (1 - TOLERANCE)
             if is_proven or self._run.stop.is_set() or value >= reference * (1 - TOLERANCE):
-                return is_proven, bound if self._other is None else None
+                return is_proven, bound
+
+    def _least_cost(self, column: int) -> bool:
+        """Whether the best design's cost is proven, or that there is none. Leaves the budget at that cost."""
+        while True:
+            if self._best is not None:
+                self._problem = self._problem.with_budget(column, self._problem.stored_cost(self._best))
+            problem = self._problem
+            formulation = Formulation(problem, self._terms, max(UNDERFLOW, min(1.0, problem.target)), by_cost=True)
+            answer = self._ask(formulation, None)
+            if self._best is None:
+                self._keep_cost_bound(formulation, answer, math.inf)
+                return answer.is_finished
+            cost = problem.stored_cost(self._best)
+            self._keep_cost_bound(formulation, answer, cost)
+            self._problem, value = problem.with_budget(column, cost), problem.true_cost(cost)
+            if answer.is_finished and self._bound is not None and self._bound >= value - TOLERANCE * abs(value):
+                return True
+            # The solver's tolerance is a share of the budget, so a smaller budget may yet give a proof.
+            if not answer.is_finished or cost >= problem.limits.budget[column]:
+                return False
+
+    def _keep_cost_bound(self, formulation: Formulation, answer: Answer, cost: float) -> None:
+        is_sound = math.isfinite(answer.bound) and formulation.meaning(answer.bound) <= cost
+        self._bound = self._problem.true_cost(formulation.meaning(answer.bound)) if is_sound else None
 
     def _cheapest(self, column: int) -> bool:
         """Whether the best design is proven. Of those at the least cost, it is the most reliable."""
-        formulation = Formulation(
-            self._problem, self._terms, max(UNDERFLOW, min(1.0, self._problem.target)), by_cost=True
-        )
-        answer = self._ask(formulation, None)
-        if self._best is None and answer.is_finished:
-            return True
-        cost = math.inf if self._best is None else self._problem.stored_cost(self._best)
-        least = formulation.meaning(answer.bound) if math.isfinite(answer.bound) else math.inf
-        if least <= cost and self._other is None:
-            self._bound = self._problem.true_cost(least)
-        if self._best is None or self._run.stop.is_set():
-            return False
-        self._problem = self._problem.with_budget(column, cost)
-        return self._most_reliable()[0] and answer.is_finished and least <= cost
+        is_proven = self._least_cost(column)
+        if self._best is None:
+            return is_proven
+        return not self._run.stop.is_set() and self._most_reliable()[0] and is_proven
 
     def solve(self, first: Ints | None) -> Outcome:
         """The answer, given any first design."""
