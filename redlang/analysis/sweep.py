@@ -1,57 +1,39 @@
 """The best design at each value of one param, and what keeping one design throughout would lose (its regret)."""
 
 import itertools
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..language.designs import read_design
 from ..model import Diagnostic, Model, ModelError
 from ..model.arithmetic import plain
 from ..model.display import Displayable
 from ..solving import registry
-from ..solving.contract import OPTIMALITY_GAP
+from ..solving.figures import finite
 from ..solving.gather import gather
 from ..solving.progress import Progress
 from ..solving.request import Request
 from ..solving.result import Result, heading_of
-from ..solving.scoring import score
 from ..solving.solve import solve
 from ..solving.stop import Stop, StoppedBy
 from ..solving.supervisor import clock
+from .sweep_designs import Crossing, Kept, Stored, break_even, kept_at, loss, model_at
 from .sweep_values import Setting, Values, values_of
 
 MOST_KEPT = 40
-Stored = dict[str, dict[str, Any]]
 
 
 class Change(NamedTuple):
-    """The best design differs between the points at two places, in these components."""
+    """The best design differs between the points at two places, in these components.
+
+    `break_even` is the value between them, if one was found, at which the later design takes over from the earlier.
+    """
 
     before: int
     after: int
     components: list[str]
-
-
-class Kept(NamedTuple):
-    """One of the best designs, kept at every value.
-
-    `objectives` holds its objective at each point, or None where it does not fit the model or breaks a limit. `losses`
-    holds how much that exceeds the best there, as a share of the best; None too where no design was found.
-    """
-
-    design: Stored
-    best_at: list[int]
-    objectives: list[float | None]
-    losses: list[float | None]
-    fails_at: list[int]
-
-    @property
-    def worst_loss(self) -> float:
-        """The greatest of the losses."""
-        return max((loss for loss in self.losses if loss is not None), default=0.0)
+    break_even: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,9 +45,10 @@ class Sweep(Displayable):
     over: str
     axis: Values
     points: list[Result]
+    changes: list[Change]
     designs: list[Kept]
     stopped_by: StoppedBy
-    seconds: float
+    seconds: float = 0.0
 
     def __repr__(self) -> str:
         return f"<Sweep over {self.over}: {len(self.points)} values, {len(self.changes)} changes>"
@@ -76,22 +59,12 @@ class Sweep(Displayable):
         return [setting.text for setting in self.axis.settings]
 
     @property
-    def changes(self) -> list[Change]:
-        """Where the design changes, passing over the values that have none."""
-        found = [(place, design) for place, point in enumerate(self.points) if (design := point.design)]
-        return [
-            Change(before, after, [name for name in old | new if old.get(name) != new.get(name)])
-            for (before, old), (after, new) in itertools.pairwise(found)
-            if old != new
-        ]
-
-    @property
     def one_design(self) -> Kept | None:
         """Of the designs that keep the limits wherever any does, the one whose worst loss is least (minimax regret)."""
         return min((kept for kept in self.designs if not kept.fails_at), key=lambda kept: kept.worst_loss, default=None)
 
     def _kept_to_dict(self, kept: Kept) -> dict[str, Any]:
-        values, finite = self.values, lambda loss: loss if loss is not None and math.isfinite(loss) else None
+        values = self.values
         return {
             "design": kept.design,
             "best_at": [values[place] for place in kept.best_at],
@@ -113,27 +86,17 @@ class Sweep(Displayable):
                 for (_, amount), point in zip(self.axis.settings, self.points)
             ],
             "changes": [
-                {"from": values[before], "to": values[after], "components": names}
-                for before, after, names in self.changes
+                {"from": values[before], "to": values[after], "components": names, "break_even": value}
+                for before, after, names, value in self.changes
             ],
             "designs": list(map(self._kept_to_dict, self.designs)),
             "one_design": one_design and self._kept_to_dict(one_design),
         }
 
 
-def _model_at(model: Model, name: str, text: str) -> Model:
-    if model.reread is None:
-        raise ModelError("this model was not read from text, so it has no params")
-    try:
-        return model.reread({**model.overrides, name: text})
-    except ModelError as error:
-        found = (replace(each, message=f"with {name} = {text}: {each.message}") for each in error.diagnostics)
-        raise ModelError.of(found) from None
-
-
 def _is_taken(model: Model, name: str, text: str) -> bool:
     try:
-        return bool(_model_at(model, name, text))
+        return bool(model_at(model, name, text))
     except ModelError:
         return False
 
@@ -145,33 +108,10 @@ def _solved(request: Request, model: Model, stop: Stop) -> Result | Diagnostic:
         return error.diagnostics[0]
 
 
-def _kept_at(designs: Sequence[Stored], model: Model, stop: Stop) -> list[Result | None]:
-    """Each design scored by this model; None if it is not one of the model's, or breaks a limit."""
-
-    def scored(stored: Stored) -> Result | None:
-        try:
-            design = read_design(model, stored)
-            result = Result(model, "feasible", design, own := score(model, design))
-        except ModelError:
-            return None
-        return None if own.broken else result
-
-    return [scored(stored) if stored.keys() == model.places.keys() else None for stored in designs]
-
-
-def _loss(kept: Result | None, best: Result) -> float | None:
-    if kept is None or kept.objective is None or best.objective is None:
-        return None
-    excess = kept.objective - best.objective
-    if excess <= OPTIMALITY_GAP * abs(best.objective):
-        return 0.0
-    return excess / abs(best.objective) if best.objective else math.inf
-
-
 def _improved(point: Result, kept: Iterable[Result | None]) -> Result:
     """A search that proved nothing may have missed a design that was found at another value."""
     best = min(filter(None, kept), key=lambda result: result.objective or 0.0, default=None)
-    if point.is_proven or best is None or (point.fillings and not _loss(point, best)):
+    if point.is_proven or best is None or (point.fillings and not loss(point, best)):
         return point
     note = "This design was found at another value of the sweep."
     return replace(point, status="feasible", fillings=best.fillings, score=best.score, notes=(*point.notes, note))
@@ -188,7 +128,7 @@ def _distinct_designs(points: Sequence[Result]) -> list[Stored]:
 def _regrets(points: list[Result], request: Request, progress: Progress) -> tuple[list[Result], list[Kept], StoppedBy]:
     designs = _distinct_designs(points)
     progress.activity, progress.done = "keeping each design", 0
-    task, models = partial(_kept_at, designs), [point.model for point in points]
+    task, models = partial(kept_at, designs), [point.model for point in points]
     scores, stopped_by = gather(task, models, request.workers, None, progress)
     if stopped_by != "finished":
         return points, [], stopped_by
@@ -198,8 +138,33 @@ def _regrets(points: list[Result], request: Request, progress: Progress) -> tupl
         best_at = [place for place, each in enumerate(chosen) if each == design]
         fails_at = [place for place, each in enumerate(chosen) if each and own[place] is None]
         objectives = [result and result.objective for result in own]
-        kept.append(Kept(design, best_at, objectives, list(map(_loss, own, points)), fails_at))
+        kept.append(Kept(design, best_at, objectives, list(map(loss, own, points)), fails_at))
     return points, [each for each in kept if each.best_at], stopped_by
+
+
+def _changes(points: Sequence[Result]) -> list[Change]:
+    """Where the design changes, passing over the values that have none."""
+    found = [(place, design) for place, point in enumerate(points) if (design := point.design)]
+    return [
+        Change(before, after, [name for name in old | new if old.get(name) != new.get(name)])
+        for (before, old), (after, new) in itertools.pairwise(found)
+        if old != new
+    ]
+
+
+def _with_break_evens(sweep: Sweep, progress: Progress) -> Sweep:
+    positions, designs = sweep.axis.positions, [point.design or {} for point in sweep.points]
+    if positions is None or len(sweep.changes) > MOST_KEPT:
+        return sweep
+    crossings = [
+        Crossing((positions[before], positions[after]), sweep.axis.unit, (designs[before], designs[after]))
+        for before, after, *_ in sweep.changes
+    ]
+    progress.activity, progress.done = "break-even values", 0
+    task = partial(break_even, sweep.model, sweep.over)
+    values, stopped_by = gather(task, crossings, sweep.request.workers, None, progress)
+    changes = [change._replace(break_even=values.get(place)) for place, change in enumerate(sweep.changes)]
+    return replace(sweep, changes=changes, stopped_by=stopped_by)
 
 
 def run_sweep(
@@ -218,7 +183,7 @@ def run_sweep(
     started, progress = clock(), progress or Progress()
     registry.load(request.solver)
     axis = values_of(given, most_points, partial(_is_taken, model, over))
-    models = [_model_at(model, over, setting.text) for setting in axis.settings]
+    models = [model_at(model, over, setting.text) for setting in axis.settings]
     each = replace(request, scheduler=None, workers=max(1, request.workers // len(models)))
     answers, stopped_by = gather(partial(_solved, each), models, request.workers, request.scheduler, progress)
     refusals = [answer for answer in answers.values() if isinstance(answer, Diagnostic)]
@@ -234,6 +199,9 @@ def run_sweep(
     designs: list[Kept] = []
     if stopped_by == "finished":
         points, designs, stopped_by = _regrets(points, request, progress)
-    if stopped_by == "finished" and any(point.stopped_by == "time_limit" for point in points):
-        stopped_by = "time_limit"
-    return Sweep(model, request, over, axis._replace(settings=settings), points, designs, stopped_by, clock() - started)
+    sweep = Sweep(model, request, over, axis._replace(settings=settings), points, _changes(points), designs, stopped_by)
+    if stopped_by == "finished":
+        sweep = _with_break_evens(sweep, progress)
+    if sweep.stopped_by == "finished" and any(point.stopped_by == "time_limit" for point in points):
+        sweep = replace(sweep, stopped_by="time_limit")
+    return replace(sweep, seconds=clock() - started)

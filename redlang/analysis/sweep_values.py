@@ -73,8 +73,9 @@ def _unit_of(text: str) -> str:
     return (found[2] or "").strip() if found else ""
 
 
-def _written(value: Fraction, unit: str) -> str:
-    return f"{plain(value)}{' ' * (unit != '%')}{unit}".strip().replace("e-0", "e-")
+def written(value: Fraction | float, unit: str) -> str:
+    """A number and its unit, as `--set` takes them."""
+    return f"{plain(Fraction(value))}{' ' * (unit != '%')}{unit}".strip().replace("e-0", "e-")
 
 
 def _ladder(low: Fraction, high: Fraction, factors: tuple[int, ...] = (1, 2, 5)) -> list[Fraction]:
@@ -117,14 +118,14 @@ def _over_range(text: str, points: int | None, is_taken: Callable[[str], bool]) 
         raise ModelError(f"the range '{text}' needs two ends", hint="write it as LOW..HIGH; --points says how many")
     low, high, unit = _ends(first, last)
     if low == high:
-        return [_written(low, unit)]
+        return [written(low, unit)]
     has_whole_ends = low.denominator == high.denominator == 1
-    is_count = has_whole_ends and not unit and not is_taken(_written(low + Fraction(1, 2), unit))
+    is_count = has_whole_ends and not unit and not is_taken(written(low + Fraction(1, 2), unit))
     if points is None:
         inner = _round_numbers(low, high, is_count or (has_whole_ends and high - low >= _FEWEST_WHOLE_STEPS))
     else:
         inner = [Fraction(round(value)) if is_count else value for value in _evenly(low, high, points)]
-    return [_written(value, unit) for value in (low, *(each for each in inner if low < each < high), high)]
+    return [written(value, unit) for value in (low, *(each for each in inner if low < each < high), high)]
 
 
 def values_of(given: str | Iterable[Any], points: int | None, is_taken: Callable[[str], bool]) -> Values:

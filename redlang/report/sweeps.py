@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ..analysis.sweep import Change, Kept, Sweep
+from ..analysis.sweep import Change, Sweep
+from ..analysis.sweep_designs import Kept
 from ..solving.result import Result
 from .axes import linear_axis, log_axis
 from .blocks import Block, Dot, Fact, Line, Plot, table
@@ -135,17 +136,22 @@ def sweep_blocks(sweep: Sweep) -> list[Block]:
     """A row for each value, the plot, the changes, what each design would lose, and the conclusion."""
     model, values = sweep.model, sweep.values
     headings = [sweep.over, objective_heading(model), measure_names(model)[1], "Optimal", "Design", "Units"]
-    changes = ([values[each.before], values[each.after], _differences(sweep, each)] for each in sweep.changes)
+    changes = (
+        [values[each.before], values[each.after], each.break_even or "", _differences(sweep, each)]
+        for each in sweep.changes
+    )
     kept = (
         [str(count), _values_text(sweep, each.best_at), _worst_text(sweep, each), _values_text(sweep, each.fails_at)]
         for count, each in enumerate(sweep.designs, 1)
         if len(sweep.designs) > 1
     )
-    note = f"The loss is in {objective_noun(model)}, against the best design at that value."
+    note = f"A loss compares the {objective_noun(model)} with that of the best design at the same value."
+    between = "Only those two designs are compared between the values; a third may be better there."
+    between *= any(each.break_even for each in sweep.changes)
     return [
         table("Best designs", headings, "rrrrrl", _point_rows(sweep)),
         _plot(sweep),
-        table("Where the design changes", ["From", "To", "Change"], "rrl", changes),
+        table("Where the design changes", ["From", "To", "Break-even", "Change"], "rrrl", changes, between),
         table("Keeping one design", ["Design", "Best at", "Worst loss", "Ruled out at"], "rlll", kept, note),
         _facts(sweep),
     ]

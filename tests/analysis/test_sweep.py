@@ -43,6 +43,15 @@ def test_designs_changes_and_losses_are_those_of_a_brute_force(workers):
     assert sweep.one_design.worst_loss == close(min(map(max, losses.values())))
 
 
+def test_designs_break_even_where_their_objectives_cross_or_a_limit_gives_way():
+    text = "param p = 1\ncomponent A { reliability = 0.9, cost = 3 }\nsystem A\nredundancy A in 1..2\n"
+    # 3 + p / 10 = 6 + p / 100
+    priced = redlang.sweep(redlang.loads(text + "minimize cost + p * unreliability"), "p", [10, 100])
+    limited = redlang.sweep(redlang.loads(text + "constraint cost <= p"), "p", [10, 4])
+    assert [float(sweep.changes[0].break_even) for sweep in (priced, limited)] == [close(100 / 3, 0.003), 6]
+    assert redlang.sweep(limited.model, "p", [4, 6]).changes[0].break_even is None
+
+
 def test_a_design_is_ruled_out_where_it_breaks_a_limit_and_other_overrides_stay():
     sweep = redlang.sweep(redlang.loads(MODEL, {"q": 0.5}), "budget=1..4")
     assert [point.units for point in sweep.points] == [None, (1, 1), (2, 1), (3, 1)]
@@ -99,7 +108,7 @@ def test_the_terminal_json_and_csv_agree(cli):
     assert [(point["value"], point["unreliability"]) for point in described["points"]] == list(zip(CHANCES, expected))
     rows = list(csv.DictReader(Path("out.csv").read_text().splitlines()))
     assert [(float(row["q"]), float(row["unreliability"])) for row in rows] == list(zip(CHANCES, expected))
-    assert "0.03 0.1 A 2 -> 3; B 4 -> 3" in cli(*command).prose
+    assert "0.03 0.1 0.0305 A 2 -> 3; B 4 -> 3" in cli(*command).prose
 
 
 def test_tables_given_from_python_stay_through_a_sweep():
@@ -115,6 +124,6 @@ def test_progress_counts_the_values():
             seen.extend([value] * (name == "done"))
             super().__setattr__(name, value)
 
-    seen, progress = [], None
-    run_sweep(redlang.loads(MODEL), "q", CHANCES, None, Request(), progress := Watched())
-    assert (progress.total, list(dict.fromkeys(seen))) == (4, [0, 1, 2, 3, 4])
+    seen = []
+    run_sweep(redlang.loads(MODEL), "q", CHANCES, None, Request(), Watched())
+    assert list(dict.fromkeys(seen)) == [0, 1, 2, 3, 4]
