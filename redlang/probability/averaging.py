@@ -163,9 +163,9 @@ def averaged(table: Probe, option: Option, cases: Scenarios) -> Floats:
     if rule is None or rule.error > _WORST_OWN_ERROR:
         message = "the mean over a unit's uncertain values and proof tests cannot be computed accurately"
         raise ModelError(message, hint="narrow the distributions, state some values as certain, or test more often")
-    means, batch = [], 1
-    while (done := sum(map(len, means))) < count:
+    means, done, batch = [], 0, 1
+    while done < count:
         values = table(cases.take(slice(done, done + batch)).crossed(rule))
         means.append(np.einsum("r,cr...->c...", rule.shares, values.reshape(-1, len(rule), *values.shape[1:])))
-        batch = max(1, _BATCH_CELLS // (len(rule) * values[0].size))
+        done, batch = done + batch, max(1, _BATCH_CELLS // (len(rule) * values[0].size))
     return np.concatenate(means)

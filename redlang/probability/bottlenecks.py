@@ -54,7 +54,9 @@ class _Surroundings:
         """For each input, its gate, and what that passes for any capacity of the input."""
         levels, passed, upwards = self._levels, dict(self._passed), {}
         joins: dict[str, Join] = {"series": in_series, "parallel": partial(in_parallel, levels=levels)}
-        kinds, inputs, reached = {}, {}, uses_in(self._blocks)
+        kinds: dict[int, str | None] = {}
+        inputs: dict[int, list[int]] = {}
+        reached = uses_in(self._blocks)
         for place, gate in enumerate(self._blocks.gates):
             if ~place in reached:
                 kind = "series" if gate.need == len(gate.inputs) else "parallel" if gate.need == 1 else None

@@ -134,7 +134,9 @@ def pooled(members: Sequence[Capacities], need: int, levels: Levels) -> Capaciti
     """The sum of independent capacities while at least `need` of them pass something. There must be a member."""
     if need == 1:
         return reduce(lambda one, other: in_parallel(one, other, levels), members)
-    return if_enough((tallied(values, values > 0, chances, need) for values, chances in members), levels)
+    return if_enough(
+        (tallied(values, np.where(values > 0, 1, 0), chances, need) for values, chances in members), levels
+    )
 
 
 def copied(one: Capacities, count: int, need: int, levels: Levels) -> Capacities:

@@ -80,7 +80,7 @@ class Schedule:
 
     def _nodes(self, size: Size, hours: Fraction) -> int:
         """How many nodes a stretch gets. Little changes over a short one."""
-        share = float(min(1, hours / self.intervals[0]))
+        share = float(min(Fraction(1), hours / self.intervals[0]))
         return 1 if share < _NEARLY_CONSTANT else max(2, math.ceil(size.most * share**0.25)) + size.extra
 
     def _core_rule(self, size: Size) -> tuple[Floats, dict[Fraction, Floats]]:
@@ -135,6 +135,6 @@ class Schedule:
         """The ages at random instants, from `[dimension, case]` uniform numbers."""
         ages = {interval: uniforms[0] * float(self._period) % float(interval) for interval in self._core}
         for (interval, cell, _), uniform in zip(self._peeled, uniforms[1:]):
-            cells = float(min(interval / cell, 10**18))
+            cells = float(min(interval // cell, 10**18))
             ages[interval] = ages[cell] + np.floor(uniform * cells) / cells * float(interval)
         return {interval: ages[interval] for interval in self.intervals}

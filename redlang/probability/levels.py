@@ -52,13 +52,13 @@ def levels_of(model: Model) -> Levels:
     # Capacities with no handy common step need Python's own integers.
     rounded = np.array(steps, np.int64 if steps[-1] < 2**61 else object)[shares > 0]
     values, firsts = np.unique(rounded, return_index=True)
-    sums = (np.add.reduceat(each[shares > 0], firsts) for each in (shares, shares * last_steps))
+    weights, last_weights = (np.add.reduceat(each[shares > 0], firsts) for each in (shares, shares * last_steps))
     pools = [pool for pool in pools_of(model) if pool.has_capacity]
     if len(pools) <= 1:
         # Nothing else depends on the level, so the one pool can average over it.
-        kinds = values > 0
+        kinds = np.where(values > 0, 1, 0)
     elif values[-1] <= _MOST_BITS:
         kinds = _reachable(model, pools, step, max(1, int(values[-1]))).searchsorted(values)
     else:
         kinds = values
-    return Levels(step, values, *sums, np.unique(kinds, return_index=True)[1])
+    return Levels(step, values, weights, last_weights, np.unique(kinds, return_index=True)[1])

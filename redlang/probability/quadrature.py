@@ -39,7 +39,7 @@ def _gauss(centres: Floats, couplings: Floats) -> Rule:
             before, current = current, ((nodes - centre) * current - previous * before) / coupling
             squares += current**2
     weights = np.nan_to_num(1 / squares)
-    return Rule(nodes, weights / (weights.sum() or 1.0))
+    return Rule(nodes.astype(np.float64), weights / (weights.sum() or 1.0))
 
 
 @lru_cache(maxsize=1024)
@@ -53,7 +53,8 @@ def uniform_rule(size: int, points: float = np.inf) -> Rule:
 
 def gauss_rules(fine: Rule, sizes: Sequence[int]) -> Iterator[Rule]:
     """Rules of rising sizes that give polynomials the same mean as `fine` does, by the Lanczos process."""
-    basis, centres, couplings = [np.sqrt(fine.weights / fine.weights.sum())], [], []
+    basis, centres = [np.sqrt(fine.weights / fine.weights.sum())], []
+    couplings: list[float] = []
     for size in range(1, min(sizes[-1], len(fine.nodes) - 1) + 1):
         following = fine.nodes * basis[-1]
         centres.append(following @ basis[-1])
@@ -62,7 +63,7 @@ def gauss_rules(fine: Rule, sizes: Sequence[int]) -> Iterator[Rule]:
         known = np.array(basis)
         for _ in range(2):
             following -= known @ following @ known
-        couplings.append(np.linalg.norm(following))
+        couplings.append(float(np.linalg.norm(following)))
         if not 0 < couplings[-1] < np.inf:
             return
         basis.append(following / couplings[-1])
@@ -93,7 +94,7 @@ def adaptive_rule(function: Callable[[Floats], Floats], edges: Floats, tolerance
         unsettled = np.tile(differs, 2)
         kept.append([part[~unsettled] for part in fine])
         starts, widths = starts[unsettled], widths[unsettled]
-        coarse = tuple(part[unsettled] for part in fine)  # type: ignore[assignment]
+        coarse = tuple(part[unsettled] for part in fine)
         if not 0 < len(starts) < _MOST_PANELS:
             break
     nodes, weights, values, _ = map(np.concatenate, zip(*kept, coarse))

@@ -82,10 +82,8 @@ def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: 
 
 def _for_all_designs(unknowns: Unknowns, known: Scenarios, model: Model) -> Scenarios:
     """A rule for designs with a few spares; or with many, where that is quick to fit and stays short."""
-    designs, options = (
-        _probed_designs(model, _PROBED_SPARES),
-        (each for part in model.components for each in part.options),
-    )
+    designs = _probed_designs(model, _PROBED_SPARES)
+    options = (option for component in model.components for option in component.options)
     is_quick = not model.demand and all(each.strategy == "active" and not is_chain(each, False) for each in options)
     if is_quick and len(unknowns.draws) == len(unknowns) == 1:
         wider = _probed_designs(model, _PROBED_SPARES + _MANY_SPARES)
@@ -120,4 +118,4 @@ def scenarios_of(model: Model) -> Scenarios:
         if unknowns := shared_unknowns(model):
             scenarios = scenarios.crossed(_for_all_designs(unknowns, scenarios, model))
         vars(model)["_scenarios"] = scenarios
-    return vars(model)["_scenarios"]  # type: ignore[no-any-return]
+    return vars(model)["_scenarios"]

@@ -90,7 +90,8 @@ class Sensitivity:
         blocks = {
             place: block for place in reversed(model.copied_blocks) if (block := model.components[place].assembly)
         }
-        self._systems: dict[int | None, Structured] = {None: model, **blocks}
+        self._systems: dict[int | None, Structured] = {None: model}
+        self._systems.update(blocks.items())
         count = len(self._cases)
         size = count * sum(diagram_of(system).size for system in self._systems.values())
         if count > 1 and size + count * len(design) > MOST_CELLS:

@@ -130,8 +130,9 @@ def _shock(option: Option, cold: bool, cases: Scenarios) -> Odds:
 
 def _mean_ladder(component: Component, option: Option, cold: bool, cases: Scenarios, counts: range) -> Odds:
     if component.name in cases.states:
-        works = np.outer(cases.states[component.name], [count >= option.need_of(count) for count in counts])
-        return Odds(1.0 * works, 1.0 - works)
+        is_enough = [count >= option.need_of(count) for count in counts]
+        works = np.outer(cases.states[component.name], is_enough).astype(np.float64)
+        return Odds(works, 1.0 - works)
     if not (cold or option.open_values or isinstance(option.life, Repaired | ProofTested)):
         return _ladder(option, cold, cases, counts)
     with blaming(component):

@@ -70,7 +70,7 @@ def structure_frequency(system: Structured, subsystems: Odds, frequencies: Float
 
 def is_all_coherent(model: Model) -> bool:
     """Whether no failure can help the system or any copied block."""
-    return all(map(is_coherent, (model, *(part.assembly for part in model.components if part.assembly))))
+    return is_coherent(model) and all(is_coherent(part.assembly) for part in model.components if part.assembly)
 
 
 def _alike(model: Model, design: Design, cases: Scenarios) -> Iterable[list[int]]:

@@ -159,7 +159,11 @@ class Result(Displayable):
             "stopped_by": self.stopped_by,
             "reliability": self.reliability,
             "unreliability": self.unreliability,
-            **({} if self.model.minimize is None else {"objective": _number(self.score and self.score.objective)}),
+            **(
+                {}
+                if self.model.minimize is None
+                else {"objective": _number(self.score.objective if self.score else None)}
+            ),
             **self.figures.to_dict(),
             "design": self.design,
             "resources": self.resources,
