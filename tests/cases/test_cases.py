@@ -30,9 +30,10 @@ def own_words(printed, path):
 
 
 def ties(result, cli, path, units):
-    """Whether the expected design is another optimum: as reliable as the result's, and with the same totals."""
-    other = cli("eval", path, "--design", ",".join(f"{name}={count}" for name, count in units.items()), "--json").json
-    return (other["resources"], other["unreliability"]) == (result["resources"], close(result["unreliability"], 1e-14))
+    """Whether the expected design is another optimum: within the limits, and just as good as the result's."""
+    ran = cli("eval", path, "--design", ",".join(f"{name}={count}" for name, count in units.items()), "--json")
+    keys = result.keys() & {"unreliability", "objective"}
+    return ran.code == 0 and all(ran.json[key] == close(result[key], 1e-14) for key in keys)
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.relative_to(FOLDER).with_suffix("").as_posix())

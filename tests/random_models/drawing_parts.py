@@ -126,7 +126,7 @@ class PartDrawer:
         if "common cause" in has:
             fields["beta"] = self.pick("0.02 0.1")
             fields |= {"beta_detected": Decimal("0.01")} if all("coverage" in each for each in options) else {}
-        if "crews" in has and (has is self.features or all("mttr" in each for each in options)):
+        if "crews" in has and all(each.keys() & {"mttr", "test_interval"} for each in options):
             fields["crews"] = self.pick("1 1 2")
         if "parts" in has:
             fields["parts"] = self.pick("2 3 10")

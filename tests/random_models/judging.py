@@ -104,7 +104,7 @@ class Judge:
                 return f"{described(self.case, design)} has unreliability {value:.12g} and cost {cost:.15g}"
         return None
 
-    def _differs(self, found, expected, accuracy=None):
+    def differs(self, found, expected, accuracy=None):
         return not math.isclose(found, expected, rel_tol=accuracy or self.accuracy, abs_tol=_UNDERFLOW)
 
     def _percentiles(self, design):
@@ -136,15 +136,29 @@ class Judge:
                 float(exactly(case.minimize, **totals)) + float(case.price) * expected["unreliability"]
             )
         for key, value in expected.items():
-            if result.get(key) is None or self._differs(result[key], value):
+            if result.get(key) is None or self.differs(result[key], value):
                 yield f"wrong {key}", f"{result.get(key)} for {result['design']}, not {value!r}"
         for name in RESOURCES:
             if not math.isclose(result["resources"][name], float(totals[name]), rel_tol=1e-12, abs_tol=1e-40):
                 yield "wrong total", f"{name} {result['resources'][name]} for {result['design']}, not {totals[name]}"
         if len(case.values(Draw)) == 1 and "uncertainty" in result:
             for key, value in self._percentiles(design).items():
-                if self._differs(result["uncertainty"][key], value, 0.05):
+                if self.differs(result["uncertainty"][key], value, 0.05):
                     yield "wrong percentile", f"{key} {result['uncertainty'][key]} for {result['design']}, not {value}"
+
+    def weak_points(self, evaluation):
+        """Whether the gain from the next unit, and each Birnbaum importance outside copies, are the design's."""
+        case, design = self.case, design_from(self.case, evaluation["design"])
+        if (step := evaluation["next_unit"]) and (fit := design[step["component"]]).counts != (0,):
+            counts = [n + (f"o{k}" == (step["option"] or "o0")) for k, n in enumerate(fit.counts)]
+            value = alone(case, design | {step["component"]: fit._replace(counts=tuple(counts))}).unreliability.item()
+            if any(fit.counts) and self.differs(step["unreliability"], value):
+                yield "wrong next unit", f"{step} after {evaluation['design']}, not {value!r}"
+        scored = alone(case, design)
+        for name in () if case.demand else evaluation["importance"].keys() & case.members():
+            found, (up, down) = evaluation["importance"][name]["birnbaum"], scored.unreliability_given(name)
+            if abs(found - (down - up)) > 10 * self.accuracy * max(up, down) + _UNDERFLOW:
+                yield "wrong importance", f"{found} for {name} in {evaluation['design']}, not {down - up!r}"
 
     def limits(self, result, target):
         """Whether a result's design is one that the model allows."""

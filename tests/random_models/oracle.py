@@ -143,6 +143,13 @@ class Designs:
         demand = self.case.demand or [(1, 1)]
         return self._mean(sum(float(share) * (self._system[0] < level) for level, share in demand))
 
+    def unreliability_given(self, name):
+        """With a subsystem up, and with it down. For one design, without a demand."""
+        passed, axis = self._system[0], self.case.members().index(name)
+        if passed.shape[axis] == 1:
+            return math.nan, math.nan
+        return [self._mean(np.broadcast_to(passed.take([at], axis) == 0, passed.shape)).item() for at in (-1, 0)]
+
     @cached_property
     def shortfall(self):
         return self._mean(sum(float(share) * (level - self._system[0]).clip(0) for level, share in self.case.demand))

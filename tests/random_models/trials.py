@@ -8,7 +8,9 @@ from pathlib import Path
 
 import redlang
 
+from .commands import COMMANDS, RefusedError, any_design
 from .judging import Judge, described
+from .refusals import is_listed
 from .writing import files_of
 
 SECONDS = 10
@@ -16,12 +18,14 @@ HEURISTICS = ("search", "ea", "greedy", "kohda-inoue", "shi", "sa")
 # The share of seeds that take each route, besides `auto`. The slow ones get few.
 _SHARES = {
     "exact": 0.3,
+    "nested": 0.1,
     "enumerate": 0.15,
     "eval": 0.1,
     "frontier": 0.06,
     "pyomo": 0.02,
     "search": 0.02,
-    "verify": 0.01,
+    "verify": 0.02,
+    **dict.fromkeys(COMMANDS, 0.005),
 }
 _WITHOUT_COMPILING = {"evaluator": "diagram"}
 
@@ -66,9 +70,9 @@ def _verified(judge, model):
 
 
 def _evaluated(judge, model):
-    rng, case = random.Random(judge.case.seed), judge.case
-    design = {name: rng.choice(place.fits(6, 4)) for name, place in case.places.items()}
-    yield from judge.figures(redlang.evaluate(model, described(case, design)).to_dict())
+    evaluation = redlang.evaluate(model, described(judge.case, any_design(judge.case))).to_dict()
+    yield from judge.figures(evaluation)
+    yield from judge.weak_points(evaluation)
 
 
 def _traced(judge, model):
@@ -76,6 +80,15 @@ def _traced(judge, model):
     yield from judge.frontier(curve)
     if not curve["complete"]:
         yield "unproven", f"an incomplete frontier, {curve['stopped_by']}"
+
+
+def _heard(judge, model, route):
+    if route in COMMANDS:
+        with tempfile.TemporaryDirectory() as folder:
+            yield from COMMANDS[route](judge, written(judge.case, folder))
+    else:
+        check = {"eval": _evaluated, "frontier": _traced, "verify": _verified}.get(route)
+        yield from check(judge, model) if check else _solved(judge, model, route)
 
 
 def findings(case, routes):
@@ -86,17 +99,16 @@ def findings(case, routes):
             if route == "load":
                 model = loaded(case)
             elif model:
-                check = {"eval": _evaluated, "frontier": _traced, "verify": _verified}.get(route)
-                found = check(judge, model) if check else _solved(judge, model, route)
-                yield from ((route, *finding) for finding in found)
-        except redlang.ModelError as error:
-            yield route, "refused", error.diagnostics[0].message
+                yield from ((route, *finding) for finding in _heard(judge, model, route))
+        except (redlang.ModelError, RefusedError) as error:
+            message = str(error) if isinstance(error, RefusedError) else error.diagnostics[0].message
+            yield route, "refused" if is_listed(message) else "unlisted refusal", message
         except Exception:
             yield route, "crash", "\n".join(traceback.format_exc().splitlines()[-7:])
 
 
 def gist(kind, detail):
     """What findings of one sort have in common."""
-    if kind not in ("refused", "unproven", "crash"):
+    if kind not in ("refused", "unlisted refusal", "unproven", "crash"):
         return kind
     return f"{kind}: " + re.sub(r"'[a-z]\[?\d[^']*'|\d[\d.,e+-]*", "_", detail.splitlines()[-1])[:150]

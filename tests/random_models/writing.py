@@ -132,7 +132,9 @@ class Writer:
         if case.demand:
             levels = [f"{level} for {_plain(share * 100)}%" for level, share in case.demand]
             yield f"demand {', '.join(levels) if len(levels) > 1 else case.demand[0][0]}"
-        yield from (f"constraint {rule.left} {rule.relation} {_plain(rule.limit)}" for rule in case.rules)
+        for place, rule in enumerate(case.rules):
+            yield f"constraint {rule.left} {rule.relation} {_plain(rule.limit)}" + " + slack" * (place == 0)
+        yield "param slack = 0"
         if case.target is not None:
             yield f"constraint un{case.measure} <= {case.target}"
         if case.most_frequency is not None:
