@@ -128,7 +128,8 @@ def solve(
 
     Returns:
         The result. Read its `status` first: `optimal` and `infeasible` are proven, `feasible` and `unknown` are not.
-        At the time limit or on Ctrl-C it holds the best design so far, and `stopped_by` says which it was.
+        At the time limit or on Ctrl-C it holds the best design so far, and `stopped_by` says which it was. Its
+        `figures` has the downtime, PFD, shortfall and uncertainty, where the model has them.
 
     Raises:
         ModelError: If an argument is wrong, the model is past a limit on size, or the backend refuses it or fails.

@@ -74,18 +74,19 @@ def design_table(design: Evaluation, title: str = "Design") -> Table:
 
     shown = list(filter(is_shown, range(len(parts))))
     groups = list(folded(shown, lambda at: (family_of(parts[at].name), fillings[at].units, contents[at])))
+    rows = list(map(row, groups))
     notes = {
         "Units are those of one member or copy, and resources those of all together.": (
             len(groups) < len(shown) or model.holders
         ),
-        "--json has each member.": len(groups) < len(shown),
+        "--json names every member.": any(members and name.endswith("more") for name, members, *_ in rows),
         f"A subsystem's un{model.measure} is the chance that it passes nothing.": model.demand,
     }
     return table(
         title,
         [part_noun(model), "Members", "Units", "Fitted", chance_heading(model), *resources],
         "lrrlr" + "r" * len(resources),
-        map(row, groups),
+        rows,
         " ".join(note for note, applies in notes.items() if applies),
         of_components=True,
     )

@@ -90,7 +90,7 @@ def _facts(sweep: Sweep) -> list[Fact]:
     proven, changes = sum(point.is_proven for point in sweep.points), len(sweep.changes)
     text = f"{counted(len(sweep.points), 'value')} of {sweep.over}, {proven:,} with a proof. "
     if any(point.fillings for point in sweep.points):
-        text += f"The design changes {counted(changes, 'time')}." if changes else "The design never changes."
+        text += f"The design {('never changes', 'changes once', f'changes {changes:,} times')[min(changes, 2)]}."
         facts = [Fact("Sweep", text, "good" if proven == len(sweep.points) else "caution")]
     else:
         facts = [Fact("Sweep", text + "None has a design.", "bad")]
