@@ -13,6 +13,7 @@ from ...runtime.arrays import Floats, Ints
 from ...structure.build import diagram_of
 from ...structure.layers import Layers, layers_of
 from ..dominance import undominated
+from .convolution import dense_points, is_dense
 from .staircase import MOST_INPUTS, new_space, pareto_points
 
 _POINTS_PER_ROW = 4
@@ -134,20 +135,29 @@ def _worth_their_cost(table: Table) -> Ints:
     return order[np.append(True, fails[1:] < np.minimum.accumulate(fails)[:-1])]
 
 
-def _picks_by_staircase(need: int, tables: Sequence[Table], allowance: Allowance) -> Ints | None:
-    """The same for one gate, one budget and one scenario, without looking at every pick."""
-    rows = [_worth_their_cost(table) for table in tables]
-    cost = np.concatenate([table.use[own, 0] - table.use[own[0], 0] for table, own in zip(tables, rows)])
-    fails = np.concatenate([table.fails[own, 0] for table, own in zip(tables, rows)])
-    lengths = [len(own) for own in rows]
+def _sparse_points(need: int, costs: list[Floats], fails: list[Floats], allowance: Allowance) -> Sequence[Ints] | None:
+    lengths = [len(own) for own in costs]
     ends = np.cumsum([(0, length) for length in lengths]).reshape(-1, 2)
     capacity = _POINTS_PER_ROW * min(allowance.rows, math.prod(lengths))
     space = new_space(capacity, _BOXES_PER_CELL * allowance.cells, allowance.stop)
-    count = pareto_points(need, ends, cost, fails, max(0.0, float(allowance.slack[0])), space)
-    if not 0 < count <= allowance.rows:
+    room = max(0.0, float(allowance.slack[0]))
+    count = pareto_points(need, ends, np.concatenate(costs), np.concatenate(fails), room, space)
+    return np.unravel_index(space.code[:count], lengths, order="F") if count > 0 else None
+
+
+def _picks_by_staircase(need: int, tables: Sequence[Table], allowance: Allowance) -> Ints | None:
+    """The same for one gate, one budget and one scenario, without looking at every pick."""
+    rows = [_worth_their_cost(table) for table in tables]
+    costs = [table.use[own, 0] - table.use[own[0], 0] for table, own in zip(tables, rows)]
+    fails = [table.fails[own, 0] for table, own in zip(tables, rows)]
+    points: Sequence[Ints] | None
+    if is_dense(costs):
+        points = dense_points(need, costs, fails, max(0.0, allowance.slack[0]), allowance.stop)
+    else:
+        points = _sparse_points(need, costs, fails, allowance)
+    if points is None or len(points[0]) > allowance.rows or allowance.stop[0]:
         return None
-    digits = np.unravel_index(space.code[:count], lengths, order="F")
-    return np.column_stack([own[digit] for own, digit in zip(rows, digits)])
+    return np.column_stack([own[picked] for own, picked in zip(rows, points)])
 
 
 def _lone_gate_need(structure: Structure, members: int) -> int | None:
