@@ -46,7 +46,7 @@ def cuts_of(model: Model, design: Design, means: Odds) -> list[Cut]:
         for cut in itertools.islice(likeliest_cuts(diagram_of(model), means.fails, _CUT_STEPS), wanted):
             found.append(list(cut))
     chances = np.zeros(len(found))
-    for part in in_batches(scenarios, design):
+    for part in in_batches(model, design, scenarios):
         fails = means.fails[None] if len(scenarios) == 1 else subsystem_odds(model, design, part).fails
         chances += [part.shares @ fails[:, members].prod(axis=1) for members in found]
     cuts = [

@@ -51,7 +51,7 @@ class Evaluation(Result):
     @cached_property
     def subsystems(self) -> Odds:
         """Each subsystem's own mean odds, whatever its capacity. Only what cannot happen has probability zero."""
-        parts = in_batches(scenarios_of(self.model).cases, self.fillings)
+        parts = in_batches(self.model, self.fillings, scenarios_of(self.model).cases)
         means = sum(part.shares @ np.array(subsystem_odds(self.model, self.fillings, part)) for part in parts)
         return Odds(*np.clip(means, SMALLEST * possible(self.model, self.fillings), 1.0))
 

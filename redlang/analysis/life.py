@@ -11,7 +11,7 @@ from ..model import Chance, Component, Design, Erlang, Filling, Model, ModelErro
 from ..probability.quadrature import adaptive_rule
 from ..probability.scenario_set import Scenarios
 from ..probability.scenarios import averaging_over, shared_unknowns, unaveraged
-from ..probability.subsystems import fitted_options
+from ..probability.subsystems import fitted_options, is_mended_at_once
 from ..probability.system import design_odds
 from ..probability.units import Odds
 from ..runtime.arrays import Floats
@@ -68,8 +68,7 @@ def _time_scale(option: Option) -> float:
 
 def _may_last(component: Component, filling: Filling) -> bool:
     fitted, need = fitted_options(component, filling), component.need(filling)
-    at_once = (isinstance(option.life, Repaired) and not (option.life.mttr or option.beta) for option, _ in fitted)
-    if filling.units > need and all(at_once):
+    if filling.units > need and all(is_mended_at_once(option) for option, _ in fitted):
         return True
     return sum(count for option, count in fitted if _time_scale(option) == math.inf) >= need
 

@@ -5,8 +5,8 @@ import numpy as np
 from ..model import Distribution
 from ..runtime.arrays import Floats
 
-# Beyond the last of these the normal density underflows.
-_EDGES = np.array([-38.0, -24, -14, -8, -4, 0, 4, 8, 14, 24, 38])
+# Beyond the last of these the normal density underflows. None is at the median, where a step could hide between panels.
+_EDGES = np.array([-38.0, -24, -14, -8, -4, 0.37, 4, 8, 14, 24, 38])
 
 
 def normal_density(scores: Floats) -> Floats:

@@ -118,4 +118,5 @@ def first_passage(chain: Chain, count: int, need: int, times: Floats) -> Odds:
     batch = max(1, _BATCH_CELLS // states**2)
     starts = range(0, len(times), batch)
     ends = np.concatenate([_transitions(down[at : at + batch], up[at : at + batch])[:, -1] for at in starts])
-    return Odds(ends[:, 1:].sum(axis=1), ends[:, 0])
+    is_mended_at_once = (chain.mttr == 0) & (count > need)
+    return Odds(ends[:, 1:].sum(axis=1), np.where(is_mended_at_once, 0.0, ends[:, 0]))

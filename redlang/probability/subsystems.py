@@ -201,10 +201,19 @@ def never_fails(option: Option, scenarios: Scenarios) -> bool:
     return not isinstance(life, Chance) and not scenarios.times.any()
 
 
+def is_mended_at_once(option: Option) -> bool:
+    """Whether repairs take no time and nothing else goes wrong, so that one spare is always enough."""
+    life = option.life
+    is_instant = isinstance(life, Repaired) and not life.mttr and not option.open_values
+    return is_instant and option.switch == 1 and not option.beta
+
+
 def can_fail(component: Component, filling: Filling, scenarios: Scenarios) -> bool:
     """Whether the subsystem's unreliability is above zero."""
-    certain = sum(count for option, count in fitted_options(component, filling) if never_fails(option, scenarios))
-    return certain < component.need(filling)
+    fitted, need = fitted_options(component, filling), component.need(filling)
+    if filling.units > need and all(is_mended_at_once(option) for option, _ in fitted):
+        return False
+    return sum(count for option, count in fitted if never_fails(option, scenarios)) < need
 
 
 def can_work(component: Component, filling: Filling) -> bool:

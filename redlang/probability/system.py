@@ -26,13 +26,13 @@ _IMMATERIAL = ("name", "per_unit", "formulas", "open_values")
 _BEHAVIOUR = attrgetter(*(each.name for each in fields(Option) if each.name not in _IMMATERIAL))
 
 
-def in_batches(scenarios: Scenarios, design: Design) -> Iterator[Scenarios]:
+def in_batches(model: Model, design: Design, scenarios: Scenarios) -> Iterator[Scenarios]:
     """The cases in runs that are short enough to hold the design's tables in memory."""
     count, levels = len(scenarios.shares), scenarios.levels
     if count == 1:
         yield scenarios
         return
-    width = len(design) + max((filling.units + 1) ** 2 for filling in design)
+    width = len(design) + max((each.units + 1) * (part.need(each) + 1) for part, each in zip(model.components, design))
     width += 4 * min(levels.top, caps.CAPACITY_LEVELS) if levels else 0
     size = max(1, _BATCH_CELLS // width)
     for start in range(0, count, size):
@@ -133,7 +133,7 @@ def design_odds(model: Model, design: Design, scenarios: Scenarios) -> Odds:
             return structure_odds(model, subsystem_odds(model, design, part))
         return odds_at(capacities_of(model, design, part), part.levels.as_one_group())
 
-    return Odds(*map(np.concatenate, zip(*map(odds_in, in_batches(scenarios, design)))))
+    return Odds(*map(np.concatenate, zip(*map(odds_in, in_batches(model, design, scenarios)))))
 
 
 def design_frequency(model: Model, design: Design, scenarios: Scenarios) -> Floats:

@@ -15,6 +15,8 @@ from ..probability.working import has_rates
 from .scoring import Score, error_of, frequency_of
 
 HOURS_A_YEAR = 8760
+# Near this share of the time, the complex step that carries a frequency underflows.
+_RAREST = 1e-250
 # IEC 61508's bands for a low demand rate: the average probability of failure on demand is below each.
 _SIL_CEILINGS = (1e-1, 1e-2, 1e-3, 1e-4)
 
@@ -74,6 +76,10 @@ def _over(above: float, beneath: float) -> float:
 def _how_often(model: Model, design: Design, score: Score) -> dict[str, Any]:
     if obstacle := frequency_obstacle(model):
         raise ModelError(obstacle)
+    if 0 < min(score.reliability, score.unreliability) < _RAREST:
+        raise ModelError(
+            f"the system is up, or down, for less than {_RAREST:g} of the time, which is too rare to count"
+        )
     frequency = frequency_of(model, design) if score.frequency is None else score.frequency
     up, down = (_over(share, frequency) for share in (score.reliability, score.unreliability))
     return {"failure_frequency": frequency, "mean_up_time": up, "mean_down_time": down}
@@ -89,7 +95,7 @@ def _safety(score: Score) -> dict[str, Any]:
 def _shortfall(model: Model, design: Design) -> float:
     scenarios = scenarios_of(model)
     assert scenarios.levels is not None
-    parts = in_batches(scenarios, design)
+    parts = in_batches(model, design, scenarios)
     return sum(float(part.shares @ shortfall(capacities_of(model, design, part), scenarios.levels)) for part in parts)
 
 

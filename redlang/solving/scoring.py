@@ -126,7 +126,9 @@ def cost_of(model: Model, design: Sequence[Filling], totals: dict[str, Fraction]
 def frequency_of(model: Model, design: Design) -> float:
     """How often an hour the system fails, in a model that has no `frequency_obstacle`."""
     scenarios = scenarios_of(model)
-    return sum(float(part.shares @ design_frequency(model, design, part)) for part in in_batches(scenarios, design))
+    return sum(
+        float(part.shares @ design_frequency(model, design, part)) for part in in_batches(model, design, scenarios)
+    )
 
 
 def possible(model: Model, design: Design) -> Flags:

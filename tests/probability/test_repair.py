@@ -157,6 +157,16 @@ def test_too_long_a_chain_is_refused():
         evaluated("mtbf = 10, mttr = 8", 5000, "mission 1 y\nmaximize reliability")
 
 
+def test_a_frequency_that_would_underflow_is_left_out():
+    assert evaluated("mtbf = 1e9, mttr = 1", 27).figures.mean_down_time == close(1 / 27)
+    assert "too rare" in evaluated("mtbf = 1e9, mttr = 1", 33).to_dict()["left_out"]["failure_frequency"]
+
+
+def test_with_instant_repair_one_spare_lasts_for_ever():
+    found = evaluated("mtbf = 1000, mttr = 0", 2, "mission 1 y\nmaximize reliability")
+    assert (found.unreliability, found.life.mttf) == (0, math.inf)
+
+
 def test_a_system_that_never_fails_has_no_infinity_in_json():
     found = evaluated("failure_rate = 0, mttr = 8", 1).to_dict()
     assert (found["failure_frequency"], found["mean_up_time"], found["mean_down_time"]) == (0, None, 0)

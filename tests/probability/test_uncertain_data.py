@@ -21,6 +21,7 @@ def evaluated(text, design=None):
     [
         ("uniform(0, 2e-9)", lambda n: 2e-9**n / (n + 1)),
         ("triangular(0, 0.3, 0.3)", lambda n: 2 * 0.3**n / (n + 2)),
+        ("beta(1e-3, 1e-3)", lambda n: math.prod((1e-3 + k) / (2e-3 + k) for k in range(n))),
         ("beta(0.5, 2000)", lambda n: math.prod((0.5 + k) / (2000.5 + k) for k in range(n))),
     ],
 )
