@@ -7,7 +7,7 @@ floor that it falls towards, taking the further units out of any design costs at
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,8 @@ class Cutter:
     def __init__(self, model: Model, scenarios: Scenarios, quantities: Quantities, ranges: Ranges) -> None:
         self._model, self._scenarios, self._quantities, self._ranges = model, scenarios, quantities, ranges
         self._cases = scenarios.cases
+        # The ranges are closed, so what holds of a whole column is worked out once.
+        self._copy_rates, self._least_total = cache(ranges.copy_rates), cache(lambda column: sum(ranges.lows(column)))
 
     @cached_property
     def _least_unreliability(self) -> float:
@@ -65,7 +67,7 @@ class Cutter:
         """The columns in which using less can break no limit: the budgets, and inputs that no coupling falls with."""
         budgets, couplings, inputs = self._quantities[:3]
         columns = {variable: len(budgets) + index for index, variable in enumerate(inputs)}
-        spans = {variable: (sum(self._ranges.lows(column)), math.inf) for variable, column in columns.items()}
+        spans = {variable: (self._least_total(column), math.inf) for variable, column in columns.items()}
         return set(range(len(budgets))) | {
             column
             for variable, column in columns.items()
@@ -80,7 +82,7 @@ class Cutter:
                 continue
             if column not in self._harmless_columns or not never_falls(usage, option, fewest, most):
                 return False
-            if is_copied and self._ranges.copy_rates(column) is None:
+            if is_copied and self._copy_rates(column) is None:
                 return False
         return True
 
@@ -93,7 +95,7 @@ class Cutter:
             column = len(self._quantities.budgets) - 1
             target, usage = float(model.target or 1), self._quantities.usages[place][column]
             if model.failure_price:
-                least_cost = sum(self._ranges.lows(column)) + float(self._quantities.fixed_cost)
+                least_cost = self._least_total(column) + float(self._quantities.fixed_cost)
                 matters = min(target, matters + least_cost / float(model.failure_price)) if least_cost >= 0 else 0.0
             elif (
                 usage.rates[option] > 0
@@ -106,7 +108,7 @@ class Cutter:
         )
 
     def _has_dear_copies(self, place: int) -> bool:
-        return (self._ranges.copy_rates(len(self._quantities.budgets) - 1) or {}).get(place, 0.0) > 0
+        return (self._copy_rates(len(self._quantities.budgets) - 1) or {}).get(place, 0.0) > 0
 
     def _passing_all(self, option: Option) -> Option | None:
         """The option as one that works only while it passes the highest demand, if that can be stated."""
