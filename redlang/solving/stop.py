@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-StoppedBy = Literal["finished", "time_limit", "interrupted"]
+StoppedBy = Literal["finished", "time_limit", "interrupted", "cluster_lost"]
 
 
 class Stop:
