@@ -9,6 +9,7 @@ from redlang.lowering.walk import (
     all_steps,
     fits,
     gain,
+    nearly_best,
     score_with_slopes,
     share,
     take,
@@ -38,6 +39,11 @@ def _times_it_fits(walk: Walk) -> float:
     return times
 
 
+@inner
+def _blended_merit(walk: Walk, row: int, alpha: float, tightest: float) -> float:
+    return gain(walk, row) * ((1 - alpha) * tightest + alpha * _times_it_fits(walk)) if would_fit(walk, row) else 0.0
+
+
 @tiered()
 def greedy_start(walk: Walk, alpha: float, log: MoveLog) -> None:
     """After Nakagawa and Nakashima: add the unit with the best blend of gain and room left, until none fits."""
@@ -49,14 +55,17 @@ def greedy_start(walk: Walk, alpha: float, log: MoveLog) -> None:
                 tightest = min(tightest, _times_it_fits(walk))
         chosen, best = int64(-1), 0.0
         for row in steps:
-            if would_fit(walk, row):
-                merit = gain(walk, row) * ((1 - alpha) * tightest + alpha * _times_it_fits(walk))
-                if merit > best * TIE:
-                    chosen, best = row, merit
+            merit = _blended_merit(walk, row, alpha, tightest)
+            if merit > best * TIE:
+                chosen, best = row, merit
         if chosen < 0:
             return
         take(walk, chosen)
         note(log, ADD, walk.rows)
+        for row in steps[: len(steps) * (nearly_best(walk) < 1)]:
+            if _blended_merit(walk, row, alpha, tightest) >= nearly_best(walk) * best:
+                take(walk, row)
+                note(log, ADD, walk.rows)
 
 
 @tiered()
@@ -81,11 +90,15 @@ def descend(walk: Walk, target: float) -> None:
     """Take the steps down that lose least for what they free: until the design fits, then while it meets `target`."""
     while not is_raised(walk.stop):
         value, is_over = score_with_slopes(walk), not fits(walk)
-        chosen, least = int64(-1), np.inf
-        for row in walk.steps[: all_steps(walk, DOWN, walk.steps)]:
+        chosen, least, steps = int64(-1), np.inf, walk.steps[: all_steps(walk, DOWN, walk.steps)]
+        for row in steps:
             stays_feasible = would_fit(walk, row) and value - gain(walk, row) <= target * (1 - 1e-11)
             if (is_over or stays_feasible) and share(walk, DOWN) > 0 and -gain(walk, row) / share(walk, DOWN) < least:
                 chosen, least = row, -gain(walk, row) / share(walk, DOWN)
         if chosen < 0:
             return
         take(walk, chosen)
+        for row in steps[: len(steps) * (nearly_best(walk) < 1)]:
+            would_fit(walk, row)
+            if not fits(walk) and -gain(walk, row) * nearly_best(walk) < least * share(walk, DOWN):
+                take(walk, row)

@@ -3,12 +3,27 @@
 import numpy as np
 
 from ..runtime import chance
-from ..runtime.arrays import Floats, int64
+from ..runtime.arrays import Floats, boolean, int64
 from ..runtime.intrinsics import is_raised
-from ..runtime.jit import inner, tiered
-from .walk import UP, Walk, all_steps, fits, gain, score, score_with_slopes, share, steps_from, take, would_fit
+from ..runtime.jit import inner, kernel, tiered
+from ..structure.diagram import outcome_probability
+from .walk import (
+    UP,
+    Walk,
+    all_steps,
+    fits,
+    gain,
+    nearly_best,
+    score,
+    score_with_slopes,
+    share,
+    steps_from,
+    take,
+    would_fit,
+)
 
 _REPAIR_WORK = 3_000_000
+_HOPELESS = 1e-250
 
 
 @inner
@@ -57,6 +72,29 @@ def _revive(walk: Walk) -> None:
                 return
 
 
+@inner
+def _own_gain_for_share(walk: Walk, row: int) -> float:
+    works = walk.works[walk.tables.owner[row]]
+    if works == 0.0 or not would_fit(walk, row):
+        return 0.0
+    return (walk.tables.works[row] / works - 1) / (share(walk, UP) + 1e-12)
+
+
+@kernel
+def _lift(walk: Walk) -> None:
+    """Add units as if all subsystems were in series, while the reliability is too small for its slopes to show."""
+    diagram, value = walk.evaluator.diagram, walk.evaluator.value
+    while outcome_probability(diagram, walk.works, walk.fails, value, boolean(False)) < _HOPELESS:
+        best, steps = 0.0, walk.steps[: all_steps(walk, UP, walk.steps)]
+        for row in steps:
+            best = max(best, _own_gain_for_share(walk, row))
+        if best == 0.0 or is_raised(walk.stop):
+            return
+        for row in steps:
+            if _own_gain_for_share(walk, row) >= 0.5 * best:
+                take(walk, row)
+
+
 def make_fit(walk: Walk) -> bool:
     """Bring the walk to a design that keeps the limits and, if it can, has a chance of working."""
     fitting = bool((walk.loads <= walk.limits.budget).all())
@@ -64,19 +102,36 @@ def make_fit(walk: Walk) -> bool:
         return False
     if not walk.works.all() and not walk.evaluator.diagram.survives(walk.works == 0):
         _revive(walk)
+    diagram, value = walk.evaluator.diagram, walk.evaluator.value
+    if outcome_probability(diagram, walk.works, walk.fails, value, False) < _HOPELESS and diagram.survives(
+        walk.works == 0
+    ):
+        _lift(walk)
     return True
+
+
+@inner
+def _gain_for_share(walk: Walk, row: int) -> float:
+    return gain(walk, row) / (share(walk, UP) + 1e-12) if would_fit(walk, row) else 0.0
 
 
 @tiered()
 def climb_to(walk: Walk, target: float) -> bool:
     """Take the steps that fit with the most gain for their share of the limits, until the target is met."""
-    while score_with_slopes(walk) > target:
-        chosen, best = int64(-1), 0.0
-        for row in walk.steps[: all_steps(walk, UP, walk.steps)]:
-            merit = gain(walk, row) / (share(walk, UP) + 1e-12) if would_fit(walk, row) else 0.0
+    value = score_with_slopes(walk)
+    while value > target:
+        chosen, best, steps = int64(-1), 0.0, walk.steps[: all_steps(walk, UP, walk.steps)]
+        for row in steps:
+            merit = _gain_for_share(walk, row)
             if merit > best:
                 chosen, best = row, merit
         if chosen < 0 or is_raised(walk.stop):
             return False
+        value -= gain(walk, chosen)
         take(walk, chosen)
+        for row in steps[: len(steps) * (nearly_best(walk) < 1)]:
+            if value > target and _gain_for_share(walk, row) >= nearly_best(walk) * best:
+                value -= gain(walk, row)
+                take(walk, row)
+        value = score_with_slopes(walk)
     return True

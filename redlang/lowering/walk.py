@@ -16,6 +16,9 @@ from .row_scores import ScenarioSpace, gain_of, new_scenario_space, score_and_sl
 UP = int64(1)
 DOWN = int64(-1)
 
+_MOST_FOR_SINGLE_STEPS = 1000
+_NEARLY_BEST = 0.9
+
 
 class Walk(NamedTuple):
     """One thread's current design and workspace. `trial_loads` holds the loads of the move last tried.
@@ -66,6 +69,15 @@ def new_walk(problem: Problem, rows: Rows, kind: EvaluatorKind, seed: tuple[int,
         stop=stop,
         scenarios=new_scenario_space(problem),
     )
+
+
+@inner
+def nearly_best(walk: Walk) -> float:
+    """The share of the best merit at which other steps are taken along with the best; above 1 if none are.
+
+    Scoring a large design again after each single step would take time in the square of its size.
+    """
+    return 2.0 if len(walk.rows) <= _MOST_FOR_SINGLE_STEPS else _NEARLY_BEST
 
 
 @inner
