@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..model import caps
-from ..probability.subsystems import SMALLEST
-from ..probability.units import Odds
+from ..probability.units import SMALLEST, Odds
 from ..probability.voting import voting
 from ..runtime.arrays import Floats, Ints
 from . import modules

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..model import Component, Option, caps
 from ..probability.scenario_set import Scenarios
-from ..probability.subsystems import SMALLEST, builds_from_survivors, can_fail, filling_odds, ladder, survivors
+from ..probability.subsystems import builds_from_survivors, can_fail, filling_odds, ladder, survivors
+from ..probability.units import SMALLEST
 from ..probability.voting import odds_of, together
 from ..runtime.arrays import Floats, Ints
 from .amounts import Amounts

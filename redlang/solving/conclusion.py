@@ -32,7 +32,9 @@ def _with_design(result: Result, answer: Answer) -> Result:
             return replace(result, status="infeasible")
         raise BackendError(f"solver '{name}' returned a design that breaks '{broken[0].name}', so it is not shown")
     value, scored = result.objective, result.score
-    if bound is not None and bound > value + outcome.tolerance * abs(value) + UNDERFLOW:
+    # Two designs that are each scored with an error may differ by twice that, in the search and again here.
+    tolerance = max(outcome.tolerance, 4 * scored.error)
+    if bound is not None and bound > value + tolerance * abs(value) + UNDERFLOW:
         raise BackendError(f"solver '{name}' gave the bound {bound:.12g}, above its own design's {value:.12g}")
     if model.minimize is None and 0 < value < UNDERFLOW:
         note = f"Designs with an un{model.measure} below {UNDERFLOW:g} cannot be told apart, so none is called optimal."
@@ -41,13 +43,12 @@ def _with_design(result: Result, answer: Answer) -> Result:
     if proven and bound is None:
         bound = value
     result = replace(result, bound=None if bound is None else min(bound, value))
-    if not proven or (result.gap or 0.0) > outcome.tolerance:
+    if not proven or (result.gap or 0.0) > tolerance:
         return result
     if model.minimize is None and 0 < scored.reliability < 1000 * min(outcome.tolerance, 1e-6):
         note = f"The proof is of un{model.measure}, so it does not tell apart designs that almost never work."
         result = _with_note(result, note)
-    # Two designs that are each scored with an error may differ by twice that.
-    return replace(result, status="optimal", tolerance=max(outcome.tolerance, 2 * scored.error))
+    return replace(result, status="optimal", tolerance=tolerance)
 
 
 def _of_sample(result: Result) -> Result:

@@ -83,10 +83,10 @@ class Job:
 
         if self.starts == 1:
             with closing(Threads(request.workers)) as threads:
-                yield Inquiry(once, self.backend.proves, stop)
+                yield Inquiry(once, name, self.backend.proves, stop)
         else:
             with open_executor(request.workers, request.scheduler) as executor:
-                yield Inquiry(from_starts, self.backend.proves, stop)
+                yield Inquiry(from_starts, name, self.backend.proves, stop)
 
     def _answer(self, inquiry: Inquiry, problem: Problem) -> Answer:
         check_taken(self.request.solver, self.backend, problem, self.settings)

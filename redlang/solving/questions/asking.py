@@ -12,9 +12,10 @@ NO_GAIN = OPTIMALITY_GAP / 4
 
 
 class Inquiry(NamedTuple):
-    """`ask(problem, report)` is the backend's answer. `proves` says whether it can give proofs and bounds."""
+    """`ask(problem, report)` is the answer of the backend named `solver`, which `proves` or does not."""
 
     ask: Callable[[Problem, Report], Outcome]
+    solver: str
     proves: bool
     stop: Stop
 
