@@ -2,6 +2,7 @@
 
 import pytest
 from redlang.backends.exact import branch_and_bound, cheapest, proof
+from redlang.backends.exact.core import finder
 
 from redlang.plugin import Run, Settings
 from redlang.solving import registry
@@ -20,6 +21,20 @@ def cramped(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_TASK_DESIGNS", 2)
     monkeypatch.setattr(cheapest, "_FIRST_STAGES", 1)
     monkeypatch.setattr(cheapest, "_ANNEALING_WORK", 0)
+
+
+@pytest.fixture
+def core_first(monkeypatch):
+    """Looks for a core before any other bound is tried, however little that promises."""
+    monkeypatch.setattr(proof, "_FIRST_CORE_STAGE", 0)
+    monkeypatch.setattr(proof, "_EXPLORING_STAGES", 0)
+    monkeypatch.setattr(proof.Proof, "_first_guide", lambda self, *_: self._incumbent.offer(self._guide))
+    monkeypatch.setattr(finder, "_MOST_LEFT", 2)
+
+
+@pytest.fixture(params=["cramped", "core_first"])
+def forced(request):
+    request.getfixturevalue(request.param)
 
 
 class StopAfter(Stop):

@@ -1,5 +1,8 @@
-"""`exact`: branch and bound along the decision diagram. docs/solvers.md describes the method."""
+"""`exact`: branch and bound along the decision diagram. docs/proofs.md describes the method."""
 
+from dataclasses import replace
+
+from redlang.lowering.modules import reduced
 from redlang.plugin import Backend, Outcome, Problem, Run, Settings
 
 from ..search import Sampler, is_searchable
@@ -8,8 +11,7 @@ from .incumbent import Incumbent
 from .proof import Proof
 
 
-def prove(problem: Problem, run: Run, search_first: bool = False) -> Outcome:
-    """The optimum or, if the run is stopped, the best design and bound. With `search_first`, a design comes early."""
+def _prove(problem: Problem, run: Run, search_first: bool) -> Outcome:
     sampler = Sampler(problem, run)
     if search_first:
         sampler.run_round()
@@ -30,6 +32,22 @@ def prove(problem: Problem, run: Run, search_first: bool = False) -> Outcome:
     Proof(incumbent, run, sampler).work()
     incumbent.offer(sampler.rows)
     return outcome_of(incumbent)
+
+
+def prove(problem: Problem, run: Run, search_first: bool = False) -> Outcome:
+    """The optimum or, if the run is stopped, the best design and bound. With `search_first`, a design comes early."""
+    reduction = reduced(problem, stop=run.stop.flag, share=run.workers.map)
+    if reduction.problem is problem or not is_searchable(reduction.problem):
+        return _prove(problem, run, search_first)
+
+    def unfolded(outcome: Outcome) -> Outcome:
+        return outcome if outcome.rows is None else replace(outcome, rows=reduction.original_rows(outcome.rows))
+
+    start = None if run.settings.start is None else reduction.reduced_rows(run.settings.start)
+    own = replace(
+        run, settings=replace(run.settings, start=start), report=lambda outcome: run.report(unfolded(outcome))
+    )
+    return unfolded(_prove(reduction.problem, own, search_first))
 
 
 class Exact(Backend):

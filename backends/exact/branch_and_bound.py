@@ -160,7 +160,7 @@ class BranchAndBound:
         surrogate, parents = self._bounds.surrogate, waiting.parents
         weight = (parents.totals[:, : len(surrogate.multipliers)] @ surrogate.multipliers)[children.parent]
         weight += surrogate.weights[waiting.depth][children.row]
-        # By weight, coarsely enough that equal totals tie however they were rounded, and then by the bound's first bits.
+        # By weight, coarsely enough that equal totals tie however they were rounded; then by the bound's first bits.
         coarse = np.rint(weight * (2**22 / (abs(weight).max() or 1.0))).astype(np.int64)
         children = children.take(np.argsort(coarse << 40 | children.bound.view(np.int64) >> 23 & 2**40 - 1))
         parts = [children.take(slice(start, start + _TASK_DESIGNS)) for start in range(0, len(weight), _TASK_DESIGNS)]

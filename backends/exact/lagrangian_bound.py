@@ -20,14 +20,13 @@ from redlang.runtime.arrays import Floats, Ints
 
 from .levels import Level
 from .merging import merged
-from .multipliers import Choices, Surrogate, best_multipliers, hazard, polished, surrogate_of, worth_their_weight
+from .multipliers import Surrogate, ascended, polished, surrogate_of, worth_their_weight
 from .pairing import paired
 from .reduced_problem import ReducedProblem
 
 _MOST_PROBES, _PROBES_PER_VECTOR = 1000, 3
 _WITNESS_SHARE = 0.75
 _MOST_CANDIDATES, _MOST_LAYER_CELLS, _MOST_CELLS = 100_000, 8_000_000, 20_000_000
-_FIRST_REGION = 0.15
 
 
 class ValueVectors(NamedTuple):
@@ -100,6 +99,8 @@ class LagrangianBound:
             room = self._room(most, levels[depth - 1])
             if not self._probes or room == 1 or (flat.shape[1] <= 3 and not flat[:, -2].any()):
                 vectors.append(flat.min(axis=0, keepdims=True))
+            elif len(flat) == len(vectors[-1]) <= room:
+                vectors.append(flat)
             else:
                 vectors.append(
                     merged(flat, self._probes[depth], cutoff, unit, room, tolerance, self._workers, self._stop)
@@ -145,25 +146,12 @@ class LagrangianBound:
         return self._build(surrogate, most, scale)
 
     def improved_multipliers(self, multipliers: Floats, guide: Ints, scale: float, rounds: int, most: int) -> Floats:
-        """Better multipliers, by cutting planes within a trust region: each design found is one plane."""
-        reduced, problem, size = self._reduced, self._reduced.problem, np.maximum(self._reduced.slack, 1.0)
-        centre = trial = multipliers * size / scale
-        designs, region = [guide], _FIRST_REGION
-        for _ in range(rounds):
-            multipliers = trial * scale / size
-            built = self._build(surrogate_of(reduced, multipliers), most, scale)
+        """Better multipliers, judged by bounds of `most` vectors."""
+
+        def minimisers(trial: Floats) -> list[Ints]:
+            built = self._build(surrogate_of(self._reduced, trial), most, scale)
             if built is None or (found := self._probe(built, most)) is None:
-                break
-            designs += [polished(problem, rows, multipliers) for rows in (found, guide)]
-            values = hazard(np.array([problem.unreliability(rows) for rows in designs])) / scale
-            excess = (
-                problem.tables.use[np.array(designs), : len(size)].sum(axis=1) - problem.limits.budget[: len(size)]
-            ) / size
-            planes = Choices(np.array([0, len(values)]), values, excess + 1)
-            here, there = ((values + excess @ point).min() for point in (centre, trial))
-            centre, region = (trial, region) if there >= here else (centre, 0.75 * region)
-            reach = region * (centre + 0.2 * centre.mean())
-            trial = best_multipliers(planes, np.maximum(1e-6, centre - reach), centre + reach)
-            if math.isclose((values + excess @ trial).min(), max(here, there), rel_tol=2e-5):
-                break
-        return centre * scale / size
+                return []
+            return [polished(self._reduced.problem, rows, trial) for rows in (found, guide)]
+
+        return ascended(self._reduced, multipliers, [guide], scale, rounds, minimisers)

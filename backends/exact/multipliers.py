@@ -4,6 +4,7 @@ They are in units of hazard, `-log(reliability)`, which adds up over subsystems 
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from .reduced_problem import ReducedProblem
 
 _MOST_STEPS, _MOST_CHANGES = 1500, 100
 _STEPS_PER_SQUARED_LIMIT = 25
+_FIRST_REGION = 0.15
 _ALMOST_ONE = 1 - 1e-15
 
 
@@ -136,7 +138,7 @@ def _one_change_away(
         values[row] = max(0.0, here - gain_of(space, tables.fails, slopes, subsystem, rows[subsystem], row))
 
 
-def _hazards_one_change_away(problem: Problem, rows: Ints) -> Floats:
+def hazards_one_change_away(problem: Problem, rows: Ints) -> Floats:
     """For every row of the tables, the hazard of the design in which that row replaces its subsystem's."""
     tables, values = problem.tables, np.empty(len(problem.tables.fails))
     work = np.array([tables.works[rows], tables.fails[rows], np.zeros(problem.size)])
@@ -149,7 +151,7 @@ def polished(problem: Problem, rows: Ints, multipliers: Floats) -> Ints:
     tables, rows = problem.tables, rows.copy()
     weights = tables.use[:, : len(multipliers)] @ multipliers
     for _ in range(_MOST_CHANGES):
-        total = _hazards_one_change_away(problem, rows) + weights - weights[rows][tables.owner]
+        total = hazards_one_change_away(problem, rows) + weights - weights[rows][tables.owner]
         best = total.argmin()
         if total[best] >= total[rows[0]] * (1 - 1e-9):
             break
@@ -163,10 +165,42 @@ def multipliers_near(reduced: ReducedProblem, guide: Ints) -> Floats:
     tables, size = problem.tables, np.maximum(reduced.slack, 1.0)
     if not linear:
         return np.zeros(0)
-    hazards = _hazards_one_change_away(problem, guide)
+    hazards = hazards_one_change_away(problem, guide)
     scale = max(float(hazards[guide[0]]), 1e-290)
     use = tables.use[:, :linear]
     shares = (use - np.minimum.reduceat(use, tables.first[:-1])[tables.owner]) / size
     choices = Choices(tables.first, hazards / scale, shares)
     reach = 10 + 2 * abs(math.log(scale))
     return best_multipliers(choices, np.full(linear, 1e-6), np.full(linear, reach)) * scale / size
+
+
+def ascended(
+    reduced: ReducedProblem,
+    multipliers: Floats,
+    designs: list[Ints],
+    scale: float,
+    rounds: int,
+    minimisers: Callable[[Floats], list[Ints]],
+) -> Floats:
+    """Better multipliers, by cutting planes within a trust region. Each design is one plane, and `designs` gains more.
+
+    `minimisers(trial)` gives designs of low hazard plus weight, or none to end the search. Hazards are about `scale`.
+    """
+    problem, size = reduced.problem, np.maximum(reduced.slack, 1.0)
+    use, budget = problem.tables.use[:, : len(size)], problem.limits.budget[: len(size)]
+    centre = trial = multipliers * size / scale
+    region, values = _FIRST_REGION, np.zeros(0)
+    for _ in range(rounds):
+        if not (found := minimisers(trial * scale / size)):
+            break
+        designs += found
+        added = np.array([problem.unreliability(rows) for rows in designs[len(values) :]])
+        values, excess = np.append(values, hazard(added) / scale), (use[np.array(designs)].sum(axis=1) - budget) / size
+        here, there = ((values + excess @ point).min() for point in (centre, trial))
+        centre, region = (trial, region) if there >= here else (centre, 0.75 * region)
+        reach = region * (centre + 0.2 * centre.mean())
+        planes = Choices(np.array([0, len(values)]), values, excess + 1)
+        trial = best_multipliers(planes, np.maximum(1e-6, centre - reach), centre + reach)
+        if math.isclose((values + excess @ trial).min(), max(here, there), rel_tol=2e-5):
+            break
+    return centre * scale / size

@@ -8,10 +8,11 @@ import itertools
 import math
 
 from redlang.plugin import Run
-from redlang.runtime.arrays import Floats
+from redlang.runtime.arrays import Flags, Floats
 
 from ..search import Sampler, even_design
 from .branch_and_bound import Bounds, BranchAndBound
+from .core import CoreFinder
 from .incumbent import Incumbent
 from .lagrangian_bound import LagrangianBound
 from .multipliers import hazard, multipliers_near, surrogate_of
@@ -29,13 +30,19 @@ _FIRST_LAGRANGIAN_STAGE = 2
 _VECTORS = (48, 256, 1024, 3072, 8192)
 _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS = 30, 16
 _ANNEALING_SHARE = 0.04
+_FIRST_CORE_STAGE = 2
+_CORE_SHARE = 100
+_EXPLORING_STAGES = 2
 
 
 class Proof:
-    """Works on one incumbent until it is proven. `sampler`, if any, helps it to good designs."""
+    """Works on one incumbent until it is proven. `sampler`, if any, helps it to good designs.
 
-    def __init__(self, incumbent: Incumbent, run: Run, sampler: Sampler | None) -> None:
-        self._incumbent, self._run, self._sampler = incumbent, run, sampler
+    If `core` is given, only the rows that it marks are searched.
+    """
+
+    def __init__(self, incumbent: Incumbent, run: Run, sampler: Sampler | None, core: Flags | None = None) -> None:
+        self._incumbent, self._run, self._sampler, self._core = incumbent, run, sampler, core
         self._guide = even_design(incumbent.problem)
         self._multipliers: Floats
 
@@ -85,9 +92,15 @@ class Proof:
             self._incumbent.offer(scout.rows)
         self._incumbent.raise_bound(scout.bound)
 
+    def _explore(self, rows: Flags) -> None:
+        """Look for a better design among some rows. What that proves holds only for them, and is not passed on."""
+        scout = Incumbent(self._incumbent.problem, lambda changed: self._incumbent.offer(changed.rows))
+        scout.offer(self._incumbent.rows)
+        Proof(scout, self._run, None, rows).work(_EXPLORING_STAGES)
+
     def work(self, stages: int | None = None) -> None:
         """Go on until the incumbent is proven, the run is stopped, or `stages` have been tried."""
-        incumbent, reduced = self._incumbent, reduced_problem(self._incumbent.problem)
+        incumbent, reduced = self._incumbent, reduced_problem(self._incumbent.problem, self._core)
         if reduced is None:
             incumbent.raise_bound(math.inf)
             return
@@ -97,11 +110,18 @@ class Proof:
         lagrangian, last = LagrangianBound(reduced, self._run), _FIRST_LAGRANGIAN_STAGE + len(_VECTORS) - 1
         if incumbent.rows is None and not self._is_over:
             self._first_guide(reduced, lagrangian)
+        finder = None
         for stage in itertools.islice(range(last + 1), stages):
             work = _FIRST_WORK * _GROWTH**stage
             search_work = _SEARCH_SHARE * work + _STEP_WORK * len(reduced.levels)
             if stage >= _FIRST_LAGRANGIAN_STAGE:
                 self._anneal(search_work)
+            if stage >= _FIRST_CORE_STAGE and self._core is None and not reduced.is_series:
+                finder = finder or CoreFinder(reduced, incumbent, self._run, self._guide, self._explore)
+                finder.advance(_CORE_SHARE * search_work)
+                if finder.core is not None:
+                    Proof(incumbent, self._run, self._sampler, finder.core).work(stages)
+                    return
             if self._is_over or (bounds := self._bounds(reduced, lagrangian, stage, work)) is None:
                 return
             BranchAndBound(reduced, bounds, incumbent, self._run, _BEAM * 2**stage, is_beam=True).advance()

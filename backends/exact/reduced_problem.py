@@ -7,7 +7,7 @@ import numpy as np
 
 from redlang.lowering.limits import Limits
 from redlang.plugin import Problem
-from redlang.runtime.arrays import Floats, Ints
+from redlang.runtime.arrays import Flags, Floats, Ints
 
 from ..search import scenarios_of
 from .levels import Level, levels_of
@@ -53,10 +53,13 @@ class ReducedProblem(NamedTuple):
         return rows
 
 
-def reduced_problem(problem: Problem) -> ReducedProblem | None:
-    """The problem as levels, or None if some level has no row that fits."""
+def reduced_problem(problem: Problem, kept: Flags | None = None) -> ReducedProblem | None:
+    """The problem as levels, with only the `kept` rows if those are given; None if some level has no row that fits."""
     levels, linear, budget = [], problem.limits.linear, problem.limits.budget.copy()
-    for level in levels_of(problem):
+    for whole in levels_of(problem):
+        level = whole if kept is None else whole.take(kept[whole.rows].all(axis=1))
+        if not len(level.fails):
+            return None
         least = level.use.min(axis=0)
         least[linear:] = 0.0
         budget[:linear] -= least[:linear]

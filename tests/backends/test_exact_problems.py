@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from exact_rig import StopAfter, cramped, run_backend  # noqa: F401
+from exact_rig import StopAfter, core_first, cramped, forced, run_backend  # noqa: F401
 from helpers import close
 
 import redlang
@@ -101,7 +101,7 @@ def test_exact_and_search_reach_the_optimum_in_scenarios_and_under_negation(seed
     assert missed <= len(seeds) // 50
 
 
-def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramped):  # noqa: F811
+def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, forced):  # noqa: F811
     for seed in seeds:
         problem, counter = drawn_problem(seed), StopAfter(10**9)
         expected, outcome = least_unreliability(problem), run_backend("exact", problem, counter)

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from exact_rig import StopAfter, cramped  # noqa: F401
+from exact_rig import StopAfter, core_first, cramped, forced  # noqa: F401
 from helpers import close, grid_model
 from random_models import random_model
 from redlang.backends.exact import proof
@@ -55,7 +55,7 @@ def test_exact_equals_enumerate(seeds):
         assert_same(redlang.solve(model, "exact"), enumerated(model), seed)
 
 
-def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, cramped):  # noqa: F811
+def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, forced):  # noqa: F811
     for seed in seeds:
         model = larger_model(seed)
         expected, counter = enumerated(model), StopAfter(10**9)

@@ -1,0 +1,5 @@
+"""The core of a problem: the few rows that a design better than the incumbent can still take."""
+
+from .finder import CoreFinder
+
+__all__ = ["CoreFinder"]
