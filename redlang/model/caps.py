@@ -1,4 +1,4 @@
-"""The sizes past which a model is refused. docs/limits.md explains each."""
+"""The sizes past which a model is refused. docs/limits.md and docs/service.md list them."""
 
 FILE_BYTES = 20_000_000
 NESTING = 100
