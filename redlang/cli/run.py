@@ -1,6 +1,5 @@
 """`redlang run`."""
 
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -52,6 +51,7 @@ def command(
     from ..report.wording import objective_noun
     from ..solving import verification
     from ..solving.request import Request
+    from ..solving.result import Result
     from ..solving.solve import solve
 
     first = None if start is None else read_design(model, start, guess_options=True)
@@ -60,9 +60,10 @@ def command(
         if verify:
             result = verification.verify(result, progress)
     design = examined(result)
+    with showing(activity="scoring"):
+        described = Result.to_dict(design or result) | (design.margins.to_dict() if design else {})
     if as_json:
-        described = (result if trace else replace(result, trace=None)).to_dict()
-        common.emit_json(described | (design.margins.to_dict() if design else {}))
+        common.emit_json({key: value for key, value in described.items() if trace or key != "trace"})
     elif report != common.STANDARD_STREAM:
         common.emit_report(model.title, [trace_table(result) if trace else [], *result_blocks(design or result)])
     common.write_report(report, design or result)

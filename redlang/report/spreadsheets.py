@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ..analysis.frontier import Frontier
 from ..analysis.study import Study, tally
@@ -16,7 +16,7 @@ from .wording import fitted_with, has_alternatives, is_sum_minimized
 # A column is known by its kind and its heading, since a component may have any name, such as `status`.
 Cells = Mapping[tuple[str, str], object]
 
-_KINDS = ("setting", "objective", "total", "odds", "sweep", "units", "fitted", "figure")
+_KINDS = ("setting", "objective", "total", "odds", "sweep", "units", "fitted", "chosen", "figure")
 
 
 def _inert(cell: object) -> object:
@@ -30,6 +30,13 @@ def _written(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return text.getvalue()
+
+
+def _chosen_values(point: Result) -> Iterator[tuple[tuple[str, str], object]]:
+    for part, filling in zip(point.model.components, point.fillings or ()):
+        for option, count in zip(part.options, filling.counts):
+            if count and option.choice and filling.chosen is not None:
+                yield ("chosen", f"{part.name} {option.choice.field}"), plain(filling.chosen)
 
 
 def _cells(point: Result) -> Cells:
@@ -50,6 +57,7 @@ def _cells(point: Result) -> Cells:
             for part, filling in filled
             if part.has_options or has_alternatives(part)
         },
+        **dict(_chosen_values(point)),
         **{("figure", name): value for name, value in figures.items() if isinstance(value, int | float)},
     }
 

@@ -106,26 +106,29 @@ def _facts(sweep: Sweep) -> list[Fact]:
 
 
 def _plot(sweep: Sweep) -> Block:
-    """The best objective, and that of the one design."""
-    positions, unit = sweep.axis.positions, sweep.axis.unit
+    """The best objective, and that of the one design. A cost that never changes gives way to the unreliability."""
+    model, positions, unit = sweep.model, sweep.axis.positions, sweep.axis.unit
     title = sweep.over + f" ({unit})" * bool(unit) if positions else f"{sweep.over} (place in the list)"
     across = positions or [float(place) for place in range(1, len(sweep.points) + 1)]
+    is_of_cost = model.minimize is not None and len({point.objective for point in sweep.points} - {None}) > 1
+    heights = [point.objective if is_of_cost else point.unreliability for point in sweep.points]
     dots = sorted(
-        Dot(x, point.objective, point.is_proven, f"{sweep.over} = {value}: {units_text(point.units)}")
-        for x, value, point in zip(across, sweep.values, sweep.points)
-        if point.objective is not None
+        Dot(x, y, point.is_proven, f"{sweep.over} = {value}: {units_text(point.units)}")
+        for x, y, value, point in zip(across, heights, sweep.values, sweep.points)
+        if y is not None
     )
     if len(dots) < 2:
         return []
     guides = []
-    if (kept := sweep.one_design) and kept.worst_loss:
+    if (kept := sweep.one_design) and kept.worst_loss and (is_of_cost or model.minimize is None):
         own = sorted((x, y) for x, y in zip(across, kept.objectives) if y is not None)
         guides.append(Line(f"design {sweep.designs.index(kept) + 1} throughout", own))
-    heights = [*(dot.y for dot in dots), *(y for guide in guides for _, y in guide.points)]
+    shown = [*(dot.y for dot in dots), *(y for guide in guides for _, y in guide.points)]
+    is_whole = all(x == round(x) for x in across)
     return Plot(
-        (title, objective_heading(sweep.model)),
-        log_axis(across, 0.04) if positions and sweep.axis.is_wide else linear_axis(across),
-        linear_axis(heights) if sweep.model.minimize else log_axis(heights),
+        (title, objective_heading(model) if is_of_cost else measure_names(model)[1]),
+        log_axis(across, 0.04) if positions and sweep.axis.is_wide else linear_axis(across, least_step=is_whole),
+        linear_axis(shown) if is_of_cost else log_axis(shown),
         [(dot.x, dot.y) for dot in dots],
         dots,
         guides,

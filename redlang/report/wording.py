@@ -1,11 +1,12 @@
 """Phrases that several reports share."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from ..model import Blocks, Component, Demand, Filling, Model
 from ..model.arithmetic import plain
 from ..solving.result import Result
-from .numbers import counted, number, probability
+from .numbers import counted, number, probability, rounded
 
 MOST_COUNTS = 60
 _SHORT_LIST = 15
@@ -95,22 +96,27 @@ def units_counted(component: Component, units: int) -> str:
     return counted(units, "copy" if component.assembly else "unit", units_noun(component))
 
 
-def fitted_with(component: Component, filling: Filling, with_need: bool = True) -> list[str]:
-    """What there is to say of a filling beyond its number of units."""
+def _about(value: Fraction) -> str:
+    return probability(float(value), float(1 - value), 4) if value < 1 else rounded(float(value), 4)
+
+
+def fitted_with(component: Component, filling: Filling, in_brief: bool = False) -> list[str]:
+    """What there is to say of a filling beyond its number of units; `in_brief`, only what was chosen, rounded."""
     fitted = [(option, count) for option, count in zip(component.options, filling.counts) if count]
     if not fitted:
         return ["absent"]
     need = component.need(filling)
     parts = [f"{count} x {option.name}" for option, count in fitted if option.name is not None]
-    parts += [f"needs {need}"] * (need > 1 and with_need)
+    parts += [f"needs {need}"] * (need > 1 and not in_brief)
     first = fitted[0][0]
     if filling.cold or first.strategy == "any":
         parts.append("warm standby" if first.strategy == "warm" else "cold standby" if filling.cold else "active")
-    if len(fitted) == 1 and first.parts > 1:
+    if len(fitted) == 1 and first.parts > 1 and not in_brief:
         parts.append(f"{first.parts:,} parts a unit")
     if first.choice and filling.chosen is not None:
-        # In full: a value rounded for show could break a limit that the design keeps.
-        parts.append(f"{first.choice.field} {plain(filling.chosen)}{_UNITS_OF_CHOICES.get(first.choice.field, '')}")
+        # A design is given in full: a value rounded for show could break a limit that the design keeps.
+        value = _about(filling.chosen) if in_brief else plain(filling.chosen)
+        parts.append(f"{first.choice.field} {value}{_UNITS_OF_CHOICES.get(first.choice.field, '')}")
     return parts
 
 
@@ -123,7 +129,8 @@ def filling_text(component: Component, filling: Filling) -> str:
     """The number of units, and whatever else was chosen."""
     if not filling.units or not has_alternatives(component):
         return str(filling.units)
-    return ", ".join([str(filling.units)] * (not component.has_options) + fitted_with(component, filling, False))
+    chosen = ", ".join(fitted_with(component, filling, in_brief=True))
+    return chosen if component.has_options else f"{filling.units} ({chosen})"
 
 
 def status_text(result: Result) -> str:

@@ -64,6 +64,33 @@ def test_help_shows_an_example(cli, name):
     assert f"  redlang {name} " in cli(name, "--help").out.partition("Example")[2]
 
 
+TREE = """<opsa-mef><define-fault-tree name="t">
+<define-gate name="no-flow"><and><basic-event name="pump-a"/><basic-event name="pump-b"/></and></define-gate>
+<define-basic-event name="pump-a"><parameter name="q"/></define-basic-event>
+<define-basic-event name="pump-b"><float value="0.5"/></define-basic-event>
+<define-parameter name="q"><float value="0.25"/></define-parameter>
+</define-fault-tree></opsa-mef>"""
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("check", "2 events in a fault tree"),
+        ("eval", "Top event no-flow, with probability 0.125"),
+        ("run --set q=0.5 --verify", "probability 0.25"),
+        ("compare --solvers greedy,exact", "exact 0.125"),
+        ("sweep --over q=0.1,0.2", "0.1 0.05 proven"),
+        ("formula --cuts", 'cut "pump-a", "pump-b"'),
+        ("draw", ">no-flow<"),
+        ("eval --report -", "&lt;opsa-mef&gt;"),
+    ],
+)
+def test_an_open_psa_file_is_a_model(cli, command, text):
+    Path("tree.xml").write_text(TREE)
+    ran = cli(*command.split(), "tree.xml")
+    assert (ran.code, text in ran.prose) == (0, True), ran
+
+
 def test_check_gives_every_error_as_json_too(cli):
     Path("m.red").write_text("component A { reliability = 2 }\npath B")
     ran = cli("check", "m.red", "--json")

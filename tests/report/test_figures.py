@@ -62,6 +62,11 @@ def test_csv_has_the_figures_of_each_point(on):
     assert [float(first[key]) for key in ("failure_frequency", "downtime_per_year")] == [close(0.001), close(87.6)]
 
 
+def test_csv_has_a_chosen_value_as_a_number(on):
+    table = on("param b = 8\n" + CHOSEN.replace("<= 8", "<= b"), "sweep --over b=6,9 --csv").out.splitlines()
+    assert [float(row["A reliability"]) for row in csv.DictReader(table)] == [close(0.6, 1e-4), close(0.9, 1e-4)]
+
+
 @pytest.mark.parametrize(
     ("text", "command", "message"),
     [(LOADED, "formula", "a demand"), (LOADED, "formula --paths", "a demand"), (NEGATED, "formula --cuts", "negation")],
