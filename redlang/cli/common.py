@@ -161,5 +161,8 @@ def write_report(path: str | None, subject: object) -> None:
 
 
 def exit_code(stopped_by: str, has_succeeded: bool) -> int:
-    """The exit code of a command that ran."""
+    """The exit code of a command that ran. The loss of a cluster is an error, even though some work is kept."""
+    if stopped_by == "cluster_lost":
+        complain("redlang: error: the Dask scheduler or all its workers were lost; the work that finished is shown")
+        return BAD_INPUT
     return INTERRUPTED if stopped_by == "interrupted" else 0 if has_succeeded else NO_DESIGN

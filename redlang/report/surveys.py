@@ -85,6 +85,11 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
     return [table("Trade-off", headings, "rrrrrl", rows, note), plot, _frontier_facts(frontier)]
 
 
+def _stop_facts(stopped_by: str) -> list[Fact]:
+    text = stop_text(stopped_by)
+    return [Fact("Note", f"{text[0].upper()}{text[1:]}.", "caution")] if text else []
+
+
 def _excess(result: Result, best: Result | None) -> str:
     if best is None or best.objective is None or result.objective is None:
         return ""
@@ -114,7 +119,7 @@ def comparison_blocks(comparison: Comparison) -> list[Block]:
     facts += sampling_facts(comparison.results)
     if late := [str(result.solver) for result in comparison.results if result.stopped_by == "time_limit"]:
         facts.append(Fact("Time limit", f"{', '.join(late)} stopped after {comparison.request.time_limit:g} s."))
-    facts += [Fact("Note", "Interrupted.", "caution")] * (comparison.stopped_by == "interrupted")
+    facts += _stop_facts(comparison.stopped_by)
     return [table("Solvers", headings, "lrrrrrl", rows), facts]
 
 
@@ -146,7 +151,7 @@ def study_blocks(study: Study) -> list[Block]:
     proven, count = sum(trial.optimum.is_proven for trial in study.trials), len(study.trials)
     text = f"{count} from seed {study.seed}, {proven} with a proven optimum."
     facts = [Fact("Problems", text, "good" if proven == count else "caution")]
-    facts += [Fact("Note", "Interrupted.", "caution")] * (study.stopped_by == "interrupted")
+    facts += _stop_facts(study.stopped_by)
     return [
         table("By cell", ["Cell", "Method", *"AMOT"], "llrrrr", cells, key),
         table("All cells", ["Method", *"AMOT", "Best of four", "Paper's O"], "lrrrrrr", totals, caveat),

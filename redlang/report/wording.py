@@ -10,6 +10,11 @@ from .numbers import counted, number, probability, rounded
 
 MOST_COUNTS = 60
 _SHORT_LIST = 15
+_STOPS = {
+    "time_limit": "stopped at the time limit",
+    "interrupted": "interrupted",
+    "cluster_lost": "stopped because the Dask scheduler or all its workers were lost",
+}
 _UNITS_OF_CHOICES = {"mtbf": " h", "mttf": " h", "failure_rate": " /h"}
 
 
@@ -141,4 +146,4 @@ def status_text(result: Result) -> str:
 
 def stop_text(stopped_by: str) -> str:
     """Why work ended, if it did so early."""
-    return {"time_limit": "stopped at the time limit", "interrupted": "interrupted"}.get(stopped_by, "")
+    return _STOPS.get(stopped_by, "")

@@ -8,6 +8,7 @@ from helpers import REDLANG, close, spawned
 
 import redlang
 from redlang.cli import redlang as group
+from redlang.solving.stop import Stop
 
 KEYS = "schema model solver seed status stopped_by reliability unreliability design "
 KEYS += "resources constraints bound gap evaluations seconds"
@@ -89,6 +90,15 @@ def test_an_open_psa_file_is_a_model(cli, command, text):
     Path("tree.xml").write_text(TREE)
     ran = cli(*command.split(), "tree.xml")
     assert (ran.code, text in ran.prose) == (0, True), ran
+
+
+def test_a_lost_cluster_is_an_error_that_keeps_the_finished_work(cli, monkeypatch):
+    def losing(task, items, *_):
+        return {0: task(items[0], Stop())}, "cluster_lost"
+
+    monkeypatch.setattr("redlang.analysis.sweep.gather", losing)
+    ran = cli("sweep", "bridge", "--over", "budget=20,30")
+    assert (ran.code, "3,2,2,1,1" in ran.out, "workers were lost" in ran.err) == (2, True, True)
 
 
 def test_check_gives_every_error_as_json_too(cli):
