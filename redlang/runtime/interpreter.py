@@ -65,7 +65,7 @@ def attempt(
     """Call `function` for about `seconds` at most, if its arrays are small. Unless it finishes, they are unchanged."""
     started = time.thread_time()
     arrays = list(_arrays_in([*zip(function.__code__.co_varnames, arguments), *named.items()]))
-    if seconds <= 0 or sum(array.size for array in arrays) > most_cells:
+    if sum(array.size for array in arrays) > most_cells:
         return Attempt(False, None, 0.0)
     saved = [(array, array.copy()) for array in arrays if array.flags.writeable]
     _allowance.deadline = started + seconds

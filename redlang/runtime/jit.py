@@ -5,6 +5,7 @@ which would make two threads fight over the counter of every shared array; in re
 their workspace from the caller.
 """
 
+import os
 import sys
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
@@ -17,8 +18,10 @@ from .stamps import stamp_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# How long a tiered kernel may run as Python: about what loading its machine code would take, even from the cache.
+# How long a tiered kernel may run as Python, in all: about what loading its machine code from the cache would take.
 _SECONDS_BEFORE_NUMBA, _SECONDS_AFTER_NUMBA = 0.25, 0.02
+# With REDLANG_COMPILE=always, small models exercise the machine code too.
+_ALWAYS_COMPILE = os.environ.get("REDLANG_COMPILE") == "always"
 
 _waiting_for_numba: list[Callable[[], None]] = []
 
@@ -79,20 +82,25 @@ class Jitted:
 class _Kernel(Jitted):
     def __init__(self, function: Callable[..., Any], most_cells: int | None = None) -> None:
         super().__init__(function)
-        self._most_cells = most_cells
+        self._most_cells = None if _ALWAYS_COMPILE else most_cells
         self._seconds_as_python = 0.0
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if interpreter.is_running():
             return super().__call__(*arguments, **named)
-        if (most_cells := self._most_cells) is not None and not self._was_compiled_before:
-            allowed = _SECONDS_AFTER_NUMBA if "numba" in sys.modules else _SECONDS_BEFORE_NUMBA
-            trial = interpreter.attempt(self.function, arguments, named, most_cells, allowed - self._seconds_as_python)
+        if (most_cells := self._most_cells) is not None and (seconds := self._seconds_left()) > 0:
+            trial = interpreter.attempt(self.function, arguments, named, most_cells, seconds)
             self._seconds_as_python += trial.seconds
             if trial.finished:
                 return trial.answer
         self._most_cells = None
         return self.dispatcher(*arguments, **named)
+
+    def _seconds_left(self) -> float:
+        """Cached machine code is used at once if numba is loaded, and soon if it is not."""
+        if "numba" in sys.modules:
+            return 0.0 if self._was_compiled_before else _SECONDS_AFTER_NUMBA - self._seconds_as_python
+        return (_SECONDS_AFTER_NUMBA if self._was_compiled_before else _SECONDS_BEFORE_NUMBA) - self._seconds_as_python
 
     @cached_property
     def _stamp(self) -> str:
