@@ -63,7 +63,7 @@ class Namespace:
 
     def find(self, reference: str, scope: str) -> Definition | None:
         """What `reference` means: in its own container, else in the whole model, else in a container further out."""
-        name = self.by_path.get(scope + reference) or (reference in self.named and reference)
+        name = self.by_path.get(scope + reference) or (reference if reference in self.named else None)
         name = name or self.by_path.get(reference)
         while not name and scope:
             scope = scope[: scope.rfind(".", 0, -1) + 1]

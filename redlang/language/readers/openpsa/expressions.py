@@ -160,7 +160,10 @@ class Expressions:
         if arguments and tag in ("min", "max"):
             return _call(tag, arguments, at)
         if arguments and tag == "mean":
-            total_and_count = [syntax.Apply(at, "add", arguments), syntax.Numeral(at, str(len(arguments)))]
+            total_and_count: list[syntax.Node] = [
+                syntax.Apply(at, "add", arguments),
+                syntax.Numeral(at, str(len(arguments))),
+            ]
             return self.formula("a / b", total_and_count, owner, at)
         if tag == "histogram" and len(arguments) > 1:
             return self._histogram(arguments, owner, at)

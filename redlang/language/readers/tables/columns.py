@@ -189,7 +189,7 @@ class _Columns:
             else:
                 columns.append(self.with_unit(column))
         taken, done = [column.field for column in columns], {column.place for _, column in found}
-        others = [column for place in places if place not in done and (column := self.other(place, taken))]
+        others = [other for place in places if place not in done and (other := self.other(place, taken))]
         repeated = [column.field for column in others]
         columns += [column for column in others if column.is_needed or repeated.count(column.field) == 1]
         return sorted(columns, key=lambda column: column.place)

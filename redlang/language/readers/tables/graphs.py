@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import networkx
@@ -70,7 +70,7 @@ def _gml(source: Source) -> tuple[Any, list[_Edge], dict[str, Location]]:
     return networkx.relabel_nodes(graph, str), edges, places
 
 
-def _grid(headings: list[str], records: list[tuple[Mapping[str, Any], Location]], at: Location) -> Grid:
+def _grid(headings: list[str], records: Sequence[tuple[Mapping[str, Any], Location]], at: Location) -> Grid:
     headings = list(dict.fromkeys([*headings, *(key for record, _ in records for key in record)]))
     rows = [[cell_of(record.get(heading), place) for heading in headings] for record, place in records]
     return grid_of([[Cell(str(heading), at) for heading in headings], *rows], at)
@@ -85,7 +85,7 @@ def read_graph(source: Source, is_gml: bool) -> Graph:
             graph, edges, places = (_gml if is_gml else _graphml)(source)
     except ModelError:
         raise
-    except (networkx.NetworkXError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+    except Exception as error:  # networkx raises whatever a damaged file first trips it on.
         raise ModelError(f"the graph cannot be read: {error}", top) from None
     if graph.number_of_edges() != len(edges) or not all(graph.has_edge(edge.tail, edge.head) for edge in edges):
         raise ModelError("the graph cannot be read: two links share an id, or some are in a nested graph", top)

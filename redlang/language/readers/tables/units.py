@@ -7,21 +7,18 @@ from typing import NamedTuple
 
 from ... import syntax
 
-_HOURS = {
-    word: Fraction(hours)
-    for words, hours in {
-        "s sec secs second seconds": Fraction(1, 3600),
-        "min mins minute minutes": Fraction(1, 60),
-        "h hr hrs hour hours std stunden heures": 1,
-        "d day days tage jours": 24,
-        "wk wks week weeks": 168,
-        "mo mos mth mths month months": 730,
-        "y a yr yrs year years annum jahr jahre an ans": 8760,
-        "kh khr khrs": 10**3,
-        "mh mhr mhrs mhour mhours": 10**6,
-    }.items()
-    for word in words.split()
+_SPELLINGS: dict[str, Fraction | int] = {
+    "s sec secs second seconds": Fraction(1, 3600),
+    "min mins minute minutes": Fraction(1, 60),
+    "h hr hrs hour hours std stunden heures": 1,
+    "d day days tage jours": 24,
+    "wk wks week weeks": 168,
+    "mo mos mth mths month months": 730,
+    "y a yr yrs year years annum jahr jahre an ans": 8760,
+    "kh khr khrs": 10**3,
+    "mh mhr mhrs mhour mhours": 10**6,
 }
+_HOURS = {word: Fraction(hours) for words, hours in _SPELLINGS.items() for word in words.split()}
 _MULTIPLES = {"thousand": 3, "thousands": 3, "k": 3, "million": 6, "millions": 6, "mio": 6, "billion": 9}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
