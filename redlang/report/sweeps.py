@@ -91,6 +91,7 @@ def _facts(sweep: Sweep) -> list[Fact]:
     text = f"{counted(len(sweep.points), 'value')} of {sweep.over}, {proven:,} with a proof. "
     if any(point.fillings for point in sweep.points):
         text += f"The design {('never changes', 'changes once', f'changes {changes:,} times')[min(changes, 2)]}."
+        text += " Without a proof, a change may be the search's doing." * (changes > 0 and proven < len(sweep.points))
         facts = [Fact("Sweep", text, "good" if proven == len(sweep.points) else "caution")]
     else:
         facts = [Fact("Sweep", text + "None has a design.", "bad")]
