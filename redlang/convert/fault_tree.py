@@ -3,6 +3,7 @@
 Gates are flat and keep to the forms that all tools take: two inputs or more, none twice, and `xor` of exactly two.
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from ..model.diagnostics import printable
 
 _DEFAULT_MISSION = 8760.0
 _MISSION = "mission-time"
+_MOST_COMBINATIONS, _MOST_RUNGS = 5_000, 10_000
 
 
 class Event(NamedTuple):
@@ -97,6 +99,8 @@ class FaultTree:
         if not 0 < least <= len(inputs):
             return self.basic_event(name, number(least <= 0), is_own)
         if least not in (1, len(inputs)):
+            if least * (len(inputs) - least) <= _MOST_RUNGS and math.comb(len(inputs), least) > _MOST_COMBINATIONS:
+                return self.at_least(name, 1, [self._counted(name, least, inputs)], is_own)
             distinct: dict[Event, None] = {}
             for event in inputs:
                 distinct[self.same_as(f"{event.name}-again", event) if event in distinct else event] = None
@@ -105,6 +109,17 @@ class FaultTree:
         if len(inputs) == 1:
             return self.same_as(name, inputs[0], True) if is_own else inputs[0]
         return self._define("gate", name, _formula("or" if least == 1 else "and", inputs), is_own)
+
+    def _counted(self, name: str, least: int, inputs: Sequence[Event]) -> Event:
+        """A wide vote as gates that count the inputs in turn, since SCRAM would list its combinations."""
+        reached: dict[int, Event] = {}
+        for seen, event in enumerate(inputs, 1):
+            before, reached = reached, {}
+            for count in range(max(1, least - len(inputs) + seen), min(seen, least) + 1):
+                stem = f"{name}-{count}-of-{seen}"
+                with_this = event if count == 1 else self.at_least(f"{stem}-last", 2, [event, before[count - 1]])
+                reached[count] = self.at_least(stem, 1, [with_this, before[count]]) if count in before else with_this
+        return reached[least]
 
     def negation(self, name: str, event: Event, is_own: bool = False) -> Event:
         """The event that `event` does not occur."""

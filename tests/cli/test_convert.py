@@ -73,6 +73,13 @@ def test_awkward_names_and_repeated_inputs(cli):
     assert "# Kühler" in cli("convert", "m.xml").out
 
 
+@needs_scram
+def test_a_wide_vote_is_written_so_that_scram_can_score_it(cli):
+    converted(cli, "component cell { unreliability = 0.25, units = 40, need = 25 }\nsystem cell")
+    expected = sum(math.comb(40, down) * 3 ** (40 - down) for down in range(16, 41)) / 4**40
+    assert (fails("m.xml"), scram("m.xml")) == (close(expected), close(expected, rel=1e-5))
+
+
 def test_units_that_depend_on_each_other_are_one_event_and_named(cli):
     ran = converted(cli, "component pump { mtbf = 1 y, strategy = cold, units = 2 }\nsystem pump\nmission 1 y")
     assert "standby" in ran.err and "'pump'" in ran.err

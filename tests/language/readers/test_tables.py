@@ -203,6 +203,13 @@ def test_a_table_of_rates_and_repair_times_is_one_of_availability(load):
     assert redlang.evaluate(model).unreliability == close(Fraction(50, 500) * Fraction(40, 2000))
 
 
+def test_a_column_of_repair_times_acts_during_a_mission(load):
+    rest = "system a\nredundancy a in 2\nmission 1 y"
+    written = redlang.loads(f"component a {{ mtbf = 450, mttr = 50 }}\n{rest}")
+    model = load("Component,MTTF Hr,MTTR_Hours\na,450,50", rest)
+    assert (model.components[0].options, model.warnings) == (written.components[0].options, ())
+
+
 Part = namedtuple("Part", "component reliability cost")
 ROWS = [Part("a", 0.9, 2), Part(7, 0.8, Fraction(1, 4))]
 MODEL = 'components from "parts"\nsystem series(all)\nconstraint cost <= 3'

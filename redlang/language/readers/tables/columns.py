@@ -164,10 +164,21 @@ class _Columns:
                     hint = f'pick one in braces after the path: {{ {column.field} = "{heading.text}" }}'
                     raise ModelError(f"both '{heading.text}' and '{own.text}' could be {column.field}", own.at, hint)
                 return f"'{heading.text}' is read instead"
-        is_of_mission = self.context.has_mission and not _OF_AVAILABILITY & {*map(str.lower, self.context.goal_words)}
-        if rank < 2 and column.field in ("mttr", "repair_rate", "test_interval") and is_of_mission:
-            return "the model is one of reliability over a mission"
         return ""
+
+    def is_idle_in_a_mission(self, column: Column, columns: list[tuple[int, Column]]) -> bool:
+        """Whether a model of reliability leaves out a column of repairs or tests that is not spelt as the field is.
+
+        Beside a life that is so spelt, a column such as `Repair time` has always been left out, and so it stays.
+        """
+        if not self.context.has_mission or _OF_AVAILABILITY & {*map(str.lower, self.context.goal_words)}:
+            return False
+        lives = [(rank, life.field) for rank, life in columns if life.field in LIVES]
+        is_repairable = not lives or any(field in ("failure_rate", "mtbf") for _, field in lives)
+        is_as_first_spelt = bool(lives) and all(rank == 2 for rank, _ in lives)
+        return column.field == "test_interval" or (
+            _subject(column.field) == "mttr" and (is_as_first_spelt or not is_repairable)
+        )
 
     def read(self, entries: Sequence[tuple[Entry, int]], skipped: Collection[int]) -> list[Column]:
         columns = [self.mapped(entry, place) for entry, place in entries]
@@ -181,7 +192,10 @@ class _Columns:
         for rank, column in found:
             rivals = [pair for pair in (*stated, *found) if _subject(pair[1].field) == _subject(column.field)]
             is_overruled = any(its_rank == 3 for its_rank, _ in rivals)
-            if reason := self.reason_to_leave(column, min(rank, 1) if is_overruled else rank, rivals):
+            reason = self.reason_to_leave(column, min(rank, 1) if is_overruled else rank, rivals)
+            if not reason and rank < 2 and self.is_idle_in_a_mission(column, [*stated, *found]):
+                reason = "the model is one of reliability over a mission"
+            if reason:
                 if not is_overruled:
                     heading, field = self.sheet.header[column.place], column.field
                     hint = f'to use it, write {{ {field} = "{heading.text}" }} after the path'
