@@ -11,6 +11,7 @@ class RandomDesigns(Backend):
     summary = "Keeps the best of many random designs"
     options = (Option("tries", 2000, "how many designs to try", parse=int),)
     multi_start = True
+    takes_scenarios = True  # It only calls the problem's methods, which allow for them.
 
     def refusal(self, problem: Problem, settings: Settings) -> str | None:
         """Why it cannot take this problem, or None if it can."""

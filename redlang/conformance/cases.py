@@ -42,6 +42,53 @@ SMALL = {
         redundancy all in 1..4
         constraint cost <= 12
     """,
+    "copies of a block": """
+        component router { reliability = 0.9, cost = 1 }
+        component app { reliability = 0.8, cost = 3 }
+        component db { reliability = 0.95, cost = 4 }
+        block region = series(app, db)
+        system series(region, router)
+        redundancy router, app, region in 1..3
+        constraint cost <= 23
+    """,
+    "negation": """
+        event a { probability = 0.1 }
+        event b { probability = 0.2 }
+        event c { probability = 0.3 }
+        event d { probability = 0.4 }
+        top or(and(a, b), and(not(a), c, d))
+        redundancy c, d in 1..3
+        constraint units(c) + 2 * units(d) <= 6
+    """,
+    "a price on failure": _PLAIN + "minimize cost + 900 * unreliability",
+    "a limit on the frequency": """
+        component often { mtbf = 100 h, mttr = 1 h, cost = 2 }
+        component long { mtbf = 2000 h, mttr = 150 h, cost = 3 }
+        system series(often, long)
+        redundancy all in 1..4
+        constraint cost <= 14
+        constraint failure_frequency <= 1e-4 /h
+    """,
+    "levels of demand": """
+        component large { unavailability = 0.05, capacity = 60, cost = 17 }
+        component small { unavailability = 0.03, capacity = 25, cost = 8 }
+        component line { unavailability = 0.01, capacity = 70, cost = 9 }
+        system series(parallel(large, small), line)
+        redundancy large, small in 0..3
+        redundancy line in 1..3
+        demand 120 for 20%, 80 for 50%, 40 for 30%
+        constraint cost <= 70
+    """,
+    # A and B are poor together, so spares of C buy more than the tables' means suggest.
+    "a shared uncertain value": """
+        param flaw = uniform(0, 0.4)
+        component A { unreliability = flaw, cost = 1 }
+        component B { unreliability = flaw, cost = 1 }
+        component C { unreliability = 0.3, cost = 1 }
+        system parallel(A, B, C)
+        redundancy all in 1..4
+        constraint cost <= 6
+    """,
 }
 
 _SIDE = 6

@@ -29,10 +29,7 @@ _STOP_AFTER = 0.5
 def _optimum(problem: Problem) -> tuple[float, list[int]] | None:
     designs = itertools.product(*map(problem.rows_of, range(problem.size)))
     best = min(filter(problem.is_feasible, designs), key=problem.objective, default=None)
-    if best is None:
-        return None
-    cost, unreliability = problem.objective(best)
-    return unreliability if problem.cost_column is None else problem.true_cost(cost), list(best)
+    return None if best is None else (problem.value(best), list(best))
 
 
 def _false_claims(result: Result, optimum: float | None) -> Iterator[str]:
@@ -50,7 +47,7 @@ def _on_small_model(name: str, text: str) -> Iterator[str]:
     problem, request = lower(model), Request(name, seed=1, time_limit=_SECONDS, trace=True)
     if not problem.contradiction and not takes(name, backend, problem):
         return
-    arrays = [*problem.tables, problem.limits.budget]
+    arrays = [*problem.tables, problem.limits.budget, *(problem.scenarios or ())]
     optimum, before = _optimum(problem), [array.copy() for array in arrays]
     result = solve(model, request, problem=problem)
     yield from _false_claims(result, optimum and optimum[0])

@@ -109,10 +109,11 @@ class Construction:
         elif self._collected_at == self._done:
             self.is_stuck = True
         else:
-            live = np.unique([*range(1 + len(self._order)), *self._steps[self._done :].ravel() >> 1])
+            read_later = np.append(self._steps[self._done :], self._result) >> 1
+            live = np.union1d(np.arange(1 + len(self._order)), read_later)
             self._store, edges = collected(self._store, self._registers[live], capacity)
             self._registers[:], self._registers[live] = FALSE, edges
-            self._collected_at, self.is_stuck = self._done, self._store.counters[MADE] > _CROWDED * capacity
+            self._collected_at, self.is_stuck = self._done, bool(self._store.counters[MADE] > _CROWDED * capacity)
 
     def advance(self, work: int) -> bool:
         """Go on until `work` operations on nodes have been done in all; whether the diagram is then ready."""

@@ -1,4 +1,6 @@
+import itertools
 import time
+from dataclasses import replace
 
 import pytest
 from redlang.backends.template import RandomDesigns
@@ -30,3 +32,19 @@ def test_the_suite_catches_what_a_backend_does_wrong(install_backend):
     install_backend("boaster", Boaster)
     found = " ".join(failures("boaster"))
     assert all(fault in found for fault in ("optimal, but", "breaks", "stop signal"))
+
+
+class Averager(Backend):
+    summary, proves, takes_scenarios = "says that it takes scenarios, and reads only their means", True, True
+
+    def refusal(self, problem, settings):
+        return None if problem.scenarios else "it has none"
+
+    def solve(self, problem, run):
+        designs = filter(problem.fits, itertools.product(*map(problem.rows_of, range(problem.size))))
+        return Outcome(min(designs, key=replace(problem, scenarios=None).unreliability), proven=True)
+
+
+def test_the_suite_catches_a_backend_that_ignores_scenarios(install_backend):
+    install_backend("averager", Averager)
+    assert any("a shared uncertain value, it calls" in fault for fault in failures("averager"))

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from helpers import close, grid_model, series_model
 from random_models import random_model
@@ -50,3 +52,13 @@ def test_enumerate_refuses_a_large_model_and_says_who_takes_it():
 def test_a_long_series_whose_smallest_design_is_hopeless(solver):
     text = series_model(300, "reliability = 0.8, cost = 1") + "redundancy all in 1..\nconstraint cost <= 1350"
     assert redlang.solve(redlang.loads(text), solver).reliability == close(((1 - 0.2**4) * (1 - 0.2**5)) ** 150)
+
+
+@pytest.mark.parametrize("goal", ["constraint cost <= 7200", "minimize cost\nconstraint reliability >= 1e-9"])
+def test_greedy_fills_a_series_whose_first_reliability_underflows_in_few_passes(goal):
+    text = series_model(1200, "reliability = 0.5, cost = 1") + f"redundancy all in 1..9\n{goal}"
+    result = redlang.solve(redlang.loads(text), "greedy")
+    # Like components are best filled evenly: six units each, of which the target can spare some.
+    fives = math.floor((math.log(1e-9) - 1200 * math.log(63 / 64)) / math.log(62 / 63)) if "minimize" in goal else 0
+    assert sorted(result.units) == [5] * fives + [6] * (1200 - fives)
+    assert result.evaluations < 300 + fives

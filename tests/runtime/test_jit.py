@@ -14,25 +14,28 @@ from redlang.runtime.stamps import stamp_of
 SEARCHES = """
 import json, sys, redlang
 from redlang.runtime import jit
-jit._SECONDS_BEFORE_NUMBA = jit._SECONDS_AFTER_NUMBA = float(sys.argv[1])
+jit._SECONDS_BEFORE_NUMBA = 1000
+bridge = redlang.load("bridge")
+text = bridge.source.replace("maximize reliability", "")
+cheapest = redlang.loads(text + "minimize cost\\nconstraint reliability >= 0.98")
 found = []
-for name in ("bridge", "complex"):
+for model in (bridge, cheapest):
     for solver, options in [("ea", {}), ("kohda-inoue", {}), ("shi", {}), ("sa", {"sweeps": 20, "start": "random"})]:
-        result = redlang.solve(redlang.load(name), solver=solver, options=options, seed=3).to_dict()
+        result = redlang.solve(model, solver=solver, options=options, seed=3).to_dict()
         found.append([result["design"], result["unreliability"], result["evaluations"]])
 print(json.dumps([found, "numba" in sys.modules]))
 """
 
 
-def printed_by(script, *arguments, **environment):
-    command = [sys.executable, "-c", script, *arguments]
+def printed_by(script, **environment):
+    command = [sys.executable, "-c", script]
     return json.loads(subprocess.check_output(command, env=os.environ | environment, timeout=300))
 
 
 def test_python_and_machine_code_search_alike(tmp_path):
-    as_python, used_numba = printed_by(SEARCHES, "1000", REDLANG_CACHE=str(tmp_path))
+    as_python, used_numba = printed_by(SEARCHES, REDLANG_CACHE=str(tmp_path), REDLANG_COMPILE="")
     assert not used_numba
-    assert printed_by(SEARCHES, "0") == [as_python, True]
+    assert printed_by(SEARCHES, REDLANG_COMPILE="always") == [as_python, True]
 
 
 class Cells(NamedTuple):
@@ -101,6 +104,7 @@ print(numba.njit(lambda evaluator, works, fails: unreliability(evaluator, works,
 @pytest.mark.parametrize(
     "change",
     [
+        "",
         "import numba.core.caching as part; del part.NullCache",
         "import numba.core.compiler as part; part.CompileResult._reduce = part.CompileResult._rebuild = None",
     ],
@@ -108,4 +112,4 @@ print(numba.njit(lambda evaluator, works, fails: unreliability(evaluator, works,
 def test_a_numba_whose_private_parts_changed_only_loses_the_cache(change, tmp_path):
     """The evaluator is made before numba is imported, and is then used by a plug-in's own compiled code."""
     assert printed_by(PLUG_IN.format(change=change), REDLANG_CACHE=str(tmp_path)) == 0.5
-    assert len(list((tmp_path / "compiled").iterdir())) == 1  # the formula's source
+    assert any(b"numba" in entry.read_bytes() for entry in (tmp_path / "compiled").iterdir()) == (not change)
