@@ -102,10 +102,13 @@ def features_of(seed, among=FEATURES):
     return frozenset(rng.sample(among, min(len(among), rng.choice([1, 2, 2, 3, 3, 4]))))
 
 
-def random_case(seed, features=None):
-    """The first component has every one of the features that a component can have, and the others each at random."""
+def random_case(seed, features=None, apart=False):
+    """The first component has every one of the features that a component can have, and the others each at random.
+
+    With `apart`, each component has just one of the features, in turn.
+    """
     rng, features = random.Random(seed), frozenset(features_of(seed) if features is None else features)
-    drawer = PartDrawer(rng, features)
+    drawer = PartDrawer(rng, features, apart)
     parts = drawer.parts(rng.randint(6, 10) if "deep" in features else rng.randint(2, 4))
     names = [part.name for part in parts]
     copies, names = _copies(rng, names, features) if "copies" in features else ((), names)

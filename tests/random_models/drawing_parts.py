@@ -1,5 +1,6 @@
 """Draws components."""
 
+import itertools
 from dataclasses import replace
 from decimal import Decimal
 
@@ -28,8 +29,9 @@ _IN_SERVICE = {"frequency", "proof tests"}
 
 
 class PartDrawer:
-    def __init__(self, rng, features):
+    def __init__(self, rng, features, apart=False):
         self.rng, self.features, self.has = rng, features, features
+        self.turns = itertools.cycle(sorted(features)) if apart else None
         if features & _IN_SERVICE or "repair in a mission" in features:
             is_steady = bool(features & _IN_SERVICE)
         else:
@@ -142,6 +144,7 @@ class PartDrawer:
     def _part(self, name, is_first):
         rng = self.rng
         self.has = self.features if is_first else {each for each in sorted(self.features) if rng.random() < 0.5}
+        self.has = {next(self.turns)} if self.turns else self.has
         is_timed = bool(self.has & _NEED_RATES) or "frequency" in self.features or rng.random() < 0.25
         is_timed |= "common cause" in self.has and self.measure == "availability"
         is_timed |= "units" in self.has

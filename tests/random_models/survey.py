@@ -8,10 +8,8 @@ from functools import partial
 
 from .drawing import FEATURES, RELEASED, features_of, random_case
 from .shrinking import shrunk
-from .trials import findings, gist, routes_of
+from .trials import NO_CLAIM, findings, gist, routes_of
 from .writing import files_of
-
-_NO_CLAIM = ("refused", "unproven")
 
 
 def _arguments():
@@ -69,7 +67,7 @@ def main():
     print(f"{len(seeds):,} models in {time.monotonic() - started:.0f} s. Runs of those that loaded: {dict(runs)}")
     for sort, where in sorted(sorts.items()):
         print(f"{len(where):6} {sort} {dict(list(where.items())[:4])}")
-    faulty = {seed for sort, where in sorts.items() if not sort.startswith(_NO_CLAIM) for seed in where}
+    faulty = {seed for sort, where in sorts.items() if not sort.startswith(NO_CLAIM) for seed in where}
     print(f"{len(faulty):,} models show a false claim or a crash.", flush=True)
     for sort, where in sorts.items():
         if arguments.show is not None and any(words in sort for words in arguments.show.split(",")):

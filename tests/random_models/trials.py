@@ -14,6 +14,7 @@ from .refusals import is_listed
 from .writing import files_of
 
 SECONDS = 10
+NO_CLAIM = ("refused", "unproven")
 HEURISTICS = ("search", "ea", "greedy", "kohda-inoue", "shi", "sa")
 # The share of seeds that take each route, besides `auto`. The slow ones get few.
 _SHARES = {
