@@ -16,10 +16,8 @@ from .averaging import averaged
 from .repair import chain_of, chain_shock, first_passage, is_chain, least_unavailability, steady_state
 from .scenario_set import Scenarios
 from .standby import standby_odds
-from .units import SMALLEST, Odds, has_shock, shock_odds, stated_chance, unit_odds, value
+from .units import Odds, has_shock, shock_odds, stated_chance, unit_odds, value
 from .voting import like_survivors, odds_of, together, voting
-
-__all__ = ["SMALLEST", "Odds", "odds_of", "together", "voting"]
 
 
 @contextmanager

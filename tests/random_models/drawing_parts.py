@@ -61,7 +61,7 @@ class PartDrawer:
         life = self._timed()
         if "proof tests" in self.has:
             life["test_interval"] = self.pick("2190 4380 8760" if self.rng.random() < 0.9 else "2920")
-            if self.rng.random() < 0.4:
+            if self.rng.random() < 0.4 or "crews" in self.has:
                 life |= {"mttr": self.pick("8 72"), "coverage": self.pick("0 0.6 0.9")}
         elif self.measure == "availability" or "repair in a mission" in self.has:
             life["mttr"] = self.pick("12 24 240 730")

@@ -86,7 +86,7 @@ class Judge:
     def everything(self):
         return self.listed()
 
-    def _within(self, designs, target):
+    def within(self, designs, target):
         """Designs that may keep the constraints, and that surely keep the limits on probability."""
         kept = designs.may_fit
         if target is not None:
@@ -97,7 +97,7 @@ class Judge:
 
     def witness(self, designs, suspects, target, also=lambda totals: True):
         """One of the suspects that keeps every limit in exact arithmetic, in words; None if there is none."""
-        for index in np.flatnonzero(suspects & self._within(designs, target))[:_MOST_SUSPECTS]:
+        for index in np.flatnonzero(suspects & self.within(designs, target))[:_MOST_SUSPECTS]:
             totals = totals_of(self.case, design := designs.design(index))
             if not broken_rules(self.case, totals) and also(totals):
                 value, cost = designs.unreliability.flat[index], float(totals["cost"])

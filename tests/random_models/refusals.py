@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 PAGE = Path(__file__).parents[2] / "docs" / "combinations.md"
 # Limits on size, which docs/limits.md lists, and what each heuristic needs, which docs/solvers.md does.
-_OTHERS = re.compile(r"the limit is|which is the limit|solver '(?!auto)[\w-]+' cannot take this model: ")
+_OTHERS = re.compile(r"the limit is|which is the limit|takes at most|solver '(?!auto)[\w-]+' cannot take this model: ")
 
 
 class Refusal(NamedTuple):

@@ -1,4 +1,4 @@
-"""Each pair of features, and each feature with each command and solver, agrees with the oracle or is refused by name."""
+"""Each pair of features, and each with each command and solver, agrees with the oracle or is refused by name."""
 
 import itertools
 import re
@@ -49,7 +49,9 @@ def outcome(case, *routes):
 @pytest.mark.parametrize("pair", [*itertools.combinations(SIGNS, 2)], ids=" with ".join)
 def test_a_pair_of_features(pair):
     """In one component first, and then in two: only a pair that the manual rules out may be refused both ways."""
-    together, apart = (itertools.islice(cases_with(*pair, apart=apart), 2 + 6 * apart) for apart in (False, True))
+    together, apart = (
+        itertools.islice(cases_with(*pair, apart=apart), _MOST_SEEDS if apart else 2) for apart in (False, True)
+    )
     refusals = [outcome(case, "auto", "eval") for case in together]
     assert refusals
     works = [] in refusals or any(not outcome(case, "auto", "eval") for case in apart)

@@ -37,6 +37,8 @@ EXAMPLES = {
     "exponential life": model(
         "lifetime = weibull(shape = 2, scale = 90), strategy = warm, dormancy = 0.1", "mission 9"
     ),
+    "Weibull shape": model("lifetime = weibull(shape = uniform(1, 2), scale = 90), strategy = cold", "mission 9"),
+    "not Erlang": model("lifetime = erlang(shape = 2, rate = 0.01), parts = 2, strategy = cold", "mission 9"),
     "crews has no": model(f"{TESTED}, mttr = 8, crews = 1"),
     "cannot have crews": model(f"{TWO}, mttr = 8, crews = 1", STEADY, MIXED),
     "gives an availability": model(TESTED, "mission 9\nmaximize reliability"),
@@ -58,7 +60,7 @@ EXAMPLES = {
     "model with a demand": model(f"{CHOSEN}, capacity = 1", "demand 1\nconstraint weight <= 2"),
     "inside a copied": model(CHOSEN, "constraint weight <= 2", f"{COPIED}\nsystem series(b, B)"),
     "not a plain sum": model(CHOSEN, "constraint weight * cost <= 5"),
-    "held to a value": model(CHOSEN, "constraint weight == 2"),
+    "held to a value": model(CHOSEN, "constraint weight == 1"),
     "chosen from a range": model("option a { reliability in 0.5..0.9 }, option b { reliability = 0.9 }", "", MIXED),
     "mtbf or failure_rate can": model("mtbf = 900, mttr in 1..2", STEADY),
     "take continuous": model(CHOSEN, "constraint weight <= 2"),
@@ -95,7 +97,9 @@ def test_a_row_is_true(row, words, cli, tmp_path):
     named = set(re.findall(r"`([\w-]+)`", row.by))
     solvers = {name for name, _ in registry.working()}
     assert refuses("eval") == (row.by == "Every command")
-    if not named:
+    if row.by == "Every command":
+        assert cli("run", "model.red").code == 2
+    elif row.by == "Searches":
         assert refuses("run")
     elif named <= solvers:
         refusing = {name for name in solvers if refuses("run", "--solver", name)}

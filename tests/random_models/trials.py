@@ -10,6 +10,7 @@ import redlang
 
 from .commands import COMMANDS, RefusedError, any_design
 from .judging import Judge, described
+from .oracle import totals_of
 from .refusals import is_listed
 from .writing import files_of
 
@@ -64,7 +65,7 @@ def _verified(judge, model):
     said, verification = result.to_dict(), result.verification
     if verification.verdict.startswith("confirmed"):
         said["status"] = verification.verdict.removeprefix("confirmed ")
-    elif result.is_proven:
+    elif result.is_proven and not model.has_choices:
         yield "unproven", f"unconfirmed: {verification.detail}"
     yield from judge.claims(said)
     yield from (("verification fails", failure) for failure in verification.failures)
@@ -77,7 +78,10 @@ def _evaluated(judge, model):
 
 
 def _traced(judge, model):
-    curve = redlang.frontier(model, "cost", time_limit=SECONDS, workers=1).to_dict()
+    case = judge.case
+    has_end = case.minimize == "cost" or any(rule[:2] == ("cost", "<=") for rule in case.rules)
+    end = None if has_end else float(totals_of(case, any_design(case))["cost"])
+    curve = redlang.frontier(model, "cost", to=end, time_limit=SECONDS, workers=1).to_dict()
     yield from judge.frontier(curve)
     if not curve["complete"]:
         yield "unproven", f"an incomplete frontier, {curve['stopped_by']}"

@@ -14,7 +14,8 @@ from ..contract import OPTIMALITY_GAP
 from ..result import Result
 from ..scoring import UNDERFLOW, Score, check_constraint, score
 from ..stop import Stop
-from .menus import cap_of, caps_of, fixed_menu, has_choice, menu_of, most_units
+from .menus import cap_of, caps_of, choice_in, fixed_menu, has_choice, menu_of, most_units
+from .polishing import polish
 from .screening import MARGIN, Screen
 
 MOST_DESIGNS = 100_000
@@ -39,10 +40,8 @@ def gain(model: Model, ours: Score, theirs: Score, tolerance: float) -> str | No
 
 
 def _with_choices_made(model: Model, design: Design) -> Design:
-    choices = (part.options[each.counts.index(each.units)].choice for part, each in zip(model.components, design))
-    return tuple(
-        replace(each, chosen=open_.low) if open_ and each.units else each for each, open_ in zip(design, choices)
-    )
+    choices = (choice_in(model, place, filling) for place, filling in enumerate(design))
+    return tuple(replace(filling, chosen=choice and choice.low) for filling, choice in zip(design, choices))
 
 
 class BruteForce:
@@ -135,13 +134,16 @@ class BruteForce:
         totals = {name: sum((use[name] * n for use, n in uses), Fraction(0)) for name in model.limited_resources}
         return all(check_constraint(model, each, design, totals).holds for each in model.constraints)
 
-    def _beats(self, design: Design) -> bool:
-        self._scored += len(design)
-        scored, present = score(self.model, design), self.best.score
+    def _offer(self, design: Design, scored: Score) -> bool:
+        present = self.best.score
         if scored.broken or (present and not gain(self.model, present, scored, self.tolerance)):
             return False
         self.best = Result(self.model, "feasible", design, scored)
         return True
+
+    def _beats(self, design: Design) -> bool:
+        self._scored += len(design)
+        return self._offer(design, score(self.model, design))
 
     def _try(self, picks: Ints, stop: Stop) -> None:
         """Floating point picks the suspects, and exact arithmetic has the last word on each."""
@@ -178,7 +180,8 @@ class BruteForce:
             self._try(picks, stop)
             is_listed = all(menu.is_whole for menu in self.screen.menus) and not self.screen.scenarios.is_sampled
             self.is_whole = is_listed and not self._has_gaps
-            return
-        for turn in range(-1, _ROUNDS):
+        for turn in range(-1, _ROUNDS) if picks is None else ():
             if not stop.is_set() and self.tried < _WORK // self.screen.work:
                 self._try(self._neighbours() if turn < 0 else np.unique(self._sample(turn), axis=0), stop)
+        if self.model.has_choices and self.best.fillings:
+            self.tried += polish(self.model, self.best.fillings, self._offer, self.seed, stop)

@@ -87,14 +87,24 @@ def _unit_counts(fewest: int, most: int | None, present: int, room: int) -> tupl
     return sorted(count for count in counts if fewest <= count <= min(end, caps.UNITS)), False
 
 
+def choice_in(model: Model, place: int, filling: Filling) -> Choice | None:
+    """The continuous choice of the option that a filling holds, if it has one."""
+    options = model.components[place].options
+    return next((option.choice for option, count in zip(options, filling.counts) if count), None)
+
+
+def printable(choice: Choice, value: float) -> Fraction:
+    """The nearest value in the range that a stored result holds exactly."""
+    return min(max(Fraction(repr(float(value))), choice.low), choice.high)
+
+
 def _values(choice: Choice, present: Fraction | None) -> list[Fraction]:
     """A grid over the range, and steps of several sizes from the present value towards each end."""
     values = [choice.low + (choice.high - choice.low) * step / _GRID for step in range(_GRID + 1)]
     if present is not None and choice.low <= present <= choice.high:
         reach = min(present - choice.low, choice.high - present) or choice.high - choice.low
         values += [present, *(present + sign * reach * Fraction(nudge) for nudge in _NUDGES for sign in (1, -1))]
-    # A stored result must mean the same design, so each value is one that prints exactly.
-    return [min(max(Fraction(repr(float(value))), choice.low), choice.high) for value in values]
+    return [printable(choice, float(value)) for value in values]
 
 
 def _mixtures(kinds: int, units: int) -> Iterator[tuple[int, ...]]:

@@ -16,6 +16,8 @@ _MOST_COUNTS = 20
 
 def rival_of(request: Request, problem: Problem, seconds: float, progress: Progress, parent: Stop) -> Result | None:
     """The answer of the first exact backend that shares no search with the one used, takes the model, and works."""
+    if problem.model.has_choices:
+        return None
     excluded = (request.solver, *registry.load(request.solver).built_on)
     ranked = sorted(
         (backend.verifier_rank, name, backend)
@@ -72,7 +74,13 @@ def judged(result: Result, rival: Result | None, search: BruteForce) -> tuple[Ve
     if search.is_whole:
         return confirmed, f"brute force proves that {outcome}", failures, rival
     if rival is None:
-        return "not proven", "no other exact solver takes this model", failures, None
+        shared = "no better design was found, but all solvers share one proof for continuous choices"
+        return (
+            "not proven",
+            shared if result.model.has_choices else "no other exact solver takes this model",
+            failures,
+            None,
+        )
     bound = "it has no bound" if rival.bound is None else f"its bound is {rival.bound:.9g}"
     verdict: Verdict = "not proven" if rival.stopped_by == "finished" else "not proven in time"
     return verdict, f"{rival.solver} found no better design; {bound}", failures, rival

@@ -7,8 +7,10 @@ import numpy as np
 
 from ...model import Design, Model, ModelError, Structured
 from ...probability.scenarios import scenarios_of
-from ...probability.subsystems import Odds, filling_odds, voting
+from ...probability.subsystems import filling_odds
 from ...probability.system import design_odds
+from ...probability.units import Odds
+from ...probability.voting import voting
 from ...runtime.arrays import Flags, Floats, Ints
 from ...structure.build import diagram_of
 from .menus import Cap, Menu
