@@ -1,5 +1,7 @@
 """`redlang convert`."""
 
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +19,11 @@ def _is_openpsa(path: str) -> bool:
     return path.lower().endswith(".xml")
 
 
+def _refuse_to_overwrite(inputs: Iterable[str], output: str) -> None:
+    if any(os.path.realpath(path) == os.path.realpath(output) for path in inputs):
+        raise ModelError(f"writing '{output}' would overwrite an input", Location(output))
+
+
 def _as_openpsa(
     sources: tuple[str, ...], params: dict[str, str], design: str | None, top: str | None, output: str
 ) -> "Written":
@@ -26,6 +33,7 @@ def _as_openpsa(
 
     if _is_openpsa(sources[0]):
         model = api.model_from(importing(sources, top, False), Path(), params)
+        _refuse_to_overwrite(model.catalogues, output)
     else:
         model = common.load_quietly(sources[0], params)
     common.check_outputs(model, False, output)
@@ -63,11 +71,10 @@ def command(
         raise click.UsageError("--design and --set are for writing Open-PSA (.xml)")
     if uncertain and not to_red:
         raise click.UsageError("--uncertain is for writing .red")
-    if any(Path(source).exists() and Path(source).resolve() == Path(output).resolve() for source in sources):
-        raise ModelError(f"writing '{output}' would overwrite an input", Location(output))
     if to_red:
         from ..convert.to_red import red_text
 
+        _refuse_to_overwrite(sources, output)
         common.check_outputs(None, False, output)
         written = red_text(sources, top, uncertain)
     else:

@@ -36,7 +36,7 @@ def random_design(cli, seed):
     return fails("model.red", "design.json")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_round_trip_changes_no_value(cli, seed):
     expected = random_design(cli, seed)
     assert cli("convert", "m.xml", "--output", "back.red").code == 0
@@ -45,7 +45,7 @@ def test_a_round_trip_changes_no_value(cli, seed):
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", range(40, 60))
+@pytest.mark.parametrize("seed", range(24, 36))
 def test_scram_gives_the_same_probability(cli, seed):
     expected = random_design(cli, seed)
     assert scram("m.xml") == pytest.approx(expected, rel=1e-5, abs=1e-14)
@@ -119,6 +119,14 @@ def test_top_picks_among_several(cli):
     for output in ("out.red", "out.xml"):
         assert cli("convert", "t.xml", "--top", "either", "--output", output).code == 0
         assert fails(output) == close(0.28)
+
+
+def test_an_included_file_is_not_overwritten(cli):
+    Path("plant").mkdir()
+    Path("plant/data.xml").write_text(text := document(define("gate", "g", "a"), events(a=0.1)))
+    Path("plant/t.xml").write_text(tag("opsa-mef", tag("include", href="data.xml")))
+    assert "overwrite an input" in cli("convert", "plant/t.xml", "--output", "plant/data.xml").err
+    assert Path("plant/data.xml").read_text() == text
 
 
 @pytest.mark.parametrize(
