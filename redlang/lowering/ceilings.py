@@ -12,6 +12,7 @@ from ..runtime.arrays import Ints
 from .contents import TooLargeError
 from .contradictions import unreachable_target
 from .first_design import climb_to, make_fit
+from .frequency import has_room_for_pairs
 from .problem import Problem
 from .quantities import Quantities
 from .ranges import Ranges
@@ -23,6 +24,8 @@ MOST_DOUBLINGS = 40
 
 def _first_value(problem: Problem, stop: Ints) -> Fraction | None:
     """The objective of some design that keeps the limits and meets the target, rounded up, if one is easily found."""
+    if problem.frequency and not has_room_for_pairs(problem.layers, len(problem.by_scenario.weights)):
+        return None
     walk, found = new_walk(problem, problem.smallest(), "diagram", (0,), stop), [problem.tables.first[1:] - 1]
     # Met with room to spare, since the last word on a target met to the last digit is spoken in fractions.
     target = aim = problem.target * (1 - 1e-9)

@@ -68,9 +68,13 @@ class Table(NamedTuple):
 
 
 class Room(NamedTuple):
-    """How much of each budget a part of the system may use. Its other columns are read by coupled constraints."""
+    """How much of each budget a part of the system may use. Its other columns are read by coupled constraints.
+
+    Under a limit on the frequency no row beats another, since a more reliable subsystem may fail more often.
+    """
 
     budgets: Floats
+    prunes: bool = True
 
     def holds(self, use: Floats) -> Flags:
         """Which rows fit."""
@@ -89,6 +93,8 @@ class Room(NamedTuple):
         """
         rows, linear = self.fitting(use, units), len(self.budgets)
         use, risks = use[rows], risks[rows]
+        if not self.prunes:
+            return rows[np.argsort(risks[:, -1], kind="stable")]
         return rows[
             undominated(np.concatenate([risks[:, -1:], use[:, :linear], risks[:, :-1]], axis=1), use[:, linear:])
         ]

@@ -35,7 +35,11 @@ def copy_counts(block: Candidates, rows: int, cells_per_row: int) -> range:
 
 def _one_copy(block: Candidates, members: Mapping[int, Table], room: Room, stop: Ints | None) -> Table:
     assert block.component.assembly
-    tables = {place: modules.Table(table.works, table.fails, table.contents.use) for place, table in members.items()}
+    tables = {}
+    for index, (place, (contents, works, fails)) in enumerate(members.items()):
+        # Rows are compared only if they match in the columns past the budgets, so row numbers there keep them all.
+        numbers = np.outer(np.arange(len(fails)), np.arange(0 if room.prunes else len(members)) == index)
+        tables[place] = modules.Table(works, fails, np.hstack([contents.use, numbers]))
     module = modules.module_table(block.component.assembly.structure, tables, room.budgets, stop=stop)
     if module is None:
         raise too_many_rows(block.component, _TOO_MANY)

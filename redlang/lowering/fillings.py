@@ -148,7 +148,7 @@ class Candidates:
         A continuous choice is taken at its most reliable and its cheapest, both at once, which bounds what it can do.
         """
         component = self.component
-        keeps_all = keeps_all or any(option.choice for option in component.options)
+        keeps_all = keeps_all or not self.room.prunes or any(option.choice for option in component.options)
         is_mixed = component.mixed and len(component.options) > 1
         table = (is_mixed and self._mixed_table(cases, not keeps_all)) or self._unmixed_table(cases)
         if not table.fails.all():

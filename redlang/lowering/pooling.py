@@ -77,7 +77,8 @@ class Pooler:
 
     def _room(self, parts: Sequence[Contents]) -> Room:
         slack = self.slack if parts[0].use.shape[1] == self.columns else np.full(2 * len(self.slack), np.inf)
-        return Room(slack + np.sum([part.use[:, : len(slack)].min(axis=0) for part in parts], axis=0))
+        least = np.sum([part.use[:, : len(slack)].min(axis=0) for part in parts], axis=0)
+        return Room(slack + least, self.candidates[0].room.prunes)
 
     def _check(self, part: Contents, is_too_large: bool) -> None:
         if is_too_large:
@@ -99,7 +100,7 @@ class Pooler:
         is_mixed = component.mixed and len(component.options) > 1
         if is_mixed and all(option.need == 1 and not option.quorum for option in component.options):
             empty = filling_capacities(component, component.filled_with(0, 0), self.scenarios)
-            contents, passing = own.mixed(_Passing(component, self.scenarios, stacked([empty])), prunes=True)
+            contents, passing = own.mixed(_Passing(component, self.scenarios, stacked([empty])), own.room.prunes)
             if len(contents.use):
                 return self._pruned(Flows(contents, passing.capacities), own.room)
         contents = own.table(cases, keeps_all=True).contents if is_mixed else own.unmixed()

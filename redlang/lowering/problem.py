@@ -129,6 +129,11 @@ class Problem:
         """The column that is kept free for a limit on the frequency."""
         return self.limits.linear - 1 - (self.model.minimize is not None)
 
+    @property
+    def by_scenario(self) -> Scenarios:
+        """The scenarios or, if there are none, the tables as a single one."""
+        return self.scenarios or Scenarios(np.ones(1), self.tables.works[:, None], self.tables.fails[:, None])
+
     @cached_property
     def diagram(self) -> Diagram:
         """The structure's decision diagram."""
@@ -193,10 +198,10 @@ class Problem:
             return False
         if self.frequency is None:
             return True
-        picked, (limit, by_row) = np.asarray(rows), self.frequency
+        picked, (limit, by_row), (weights, works, fails) = np.asarray(rows), self.frequency, self.by_scenario
         assert self.layers is not None
-        critical = critical_chances(self.layers, self.tables.works[picked], self.tables.fails[picked])
-        return bool(critical @ by_row[picked] <= limit * (1 + TARGET_TOLERANCE))
+        parts = critical_chances(self.layers, works[picked], fails[picked]) * by_row[picked]
+        return bool(parts.sum(axis=0) @ weights <= limit * (1 + TARGET_TOLERANCE))
 
     def stored_range(self, column: int) -> tuple[float, float]:
         """The least and the most that any pick of rows can total in a column."""

@@ -3,7 +3,6 @@
 from ..model import Component, Model, ModelError, Option, Structured
 from ..model.expressions import CHOICE, variables
 from ..structure.coherence import helping_by_failing
-from .frequency import refuse_frequency
 from .quantities import Quantities, Usage
 from .spans import formulas_of
 
@@ -39,6 +38,7 @@ def _obstacle_to_choice(model: Model, quantities: Quantities, place: int, option
     obstacles = {
         "inside a copied block": place in model.holders,
         "in a model with a demand": model.demand is not None,
+        "under a limit on failure_frequency": model.most_frequency is not None,
         "among mixed options": component.mixed and len(component.options) > 1,
         "when a constraint that is not a plain sum reads its resources": len(constraints) < len(columns),
         "when its resources are held to a value by '=='": any(each and each.relation == "==" for each in constraints),
@@ -59,7 +59,3 @@ def refuse_unsearchable(model: Model, quantities: Quantities) -> None:
         for index, option in enumerate(component.options):
             if option.choice and (obstacle := _obstacle_to_choice(model, quantities, place, index)):
                 raise _refuse_choice(component, option, obstacle)
-    if model.most_frequency is not None:
-        features = {"copied blocks": model.holders, "a demand": model.demand, "continuous choices": model.has_choices}
-        for feature in filter(features.__getitem__, features):
-            raise refuse_frequency(model, feature)

@@ -75,7 +75,8 @@ class Tabulator:
         if model.holders:
             # More copies could then free any amount.
             self._slack[(least[list(model.holders)] < 0).any(axis=0) | is_split] = np.inf
-        self._unlimited = Room(np.full(2 * linear, np.inf)) if is_split else None
+        self._prunes = model.most_frequency is None
+        self._unlimited = Room(np.full(2 * linear, np.inf), self._prunes) if is_split else None
         self._fewest = [each.total.start for each in counts]
         self._candidates = [
             Candidates(place, *entry, self._room(place, self._least_with_contents(place)))
@@ -94,13 +95,17 @@ class Tabulator:
         return self._least[place] + self._fewest[place] * self._least_inside(place) if is_block else self._least[place]
 
     def _room(self, place: int, least: Floats) -> Room:
-        return self._unlimited if self._unlimited and place in self._model.holders else Room(self._slack + least)
+        return (
+            self._unlimited
+            if self._unlimited and place in self._model.holders
+            else Room(self._slack + least, self._prunes)
+        )
 
     def _table(self, place: int, stop: Ints | None) -> Table:
         """By case."""
         own = self._candidates[place]
         if not own.component.assembly:
-            return own.table(self._cases, keeps_all=self._model.most_frequency is not None)
+            return own.table(self._cases)
         members = {member: self._table(member, stop) for member in self._members(place)}
         return copies_table(own, members, self._room(min(members), self._least_inside(place)), stop)
 

@@ -38,7 +38,7 @@ def _check_cells(model: Model, cells: int) -> None:
 
 
 def _end_to_end(
-    parts: Sequence[Table], ladders: Sequence[bool], weights: Floats, has_choices: bool
+    parts: Sequence[Table], ladders: Sequence[bool], weights: Floats, keeps_scenarios: bool
 ) -> tuple[Tables, Scenarios | None]:
     first = np.cumsum([0, *(len(part.fails) for part in parts)], dtype=np.int64)
     owner = np.repeat(np.arange(len(parts), dtype=np.int64), np.diff(first))
@@ -49,7 +49,7 @@ def _end_to_end(
     tables = Tables(first, owner, mean_works, mean_fails, units, use, np.array(ladders))
     # The system is linear in each subsystem, so if only one differs between scenarios, its mean says it all.
     differing = np.unique(owner[(fails != fails[:, :1]).any(axis=1) | (works != works[:, :1]).any(axis=1)])
-    if len(weights) == 1 or (len(differing) <= 1 and not has_choices):
+    if len(weights) == 1 or (len(differing) <= 1 and not keeps_scenarios):
         return tables, None
     return tables, Scenarios(weights, np.ascontiguousarray(works), np.ascontiguousarray(fails))
 
@@ -95,7 +95,8 @@ def tabulate(
         table = tabulator.table(subsystem, stop)
         _check_cells(model, cells := cells + 2 * table.fails.size + table.contents.use.size)
         parts.append(table if in_order else _in_order(table, scenarios.weights))
-    tables, by_scenario = _end_to_end(parts, ladders, scenarios.weights, model.has_choices)
+    keeps_scenarios = model.has_choices or model.most_frequency is not None
+    tables, by_scenario = _end_to_end(parts, ladders, scenarios.weights, keeps_scenarios)
 
     largest = np.maximum.reduceat(abs(tables.use[:, : len(budgets)]), tables.first[:-1]).sum(axis=0)
     sizes = [
@@ -126,5 +127,5 @@ def tabulate(
         ceiling=ceiling,
         minimizes_cost=model.minimize is not None and not model.failure_price,
         failure_price=float(model.failure_price),
-        frequency=frequency_limit(model, meaning.contents, by_scenario is not None),
+        frequency=frequency_limit(model, outline.subsystems, meaning.contents),
     )

@@ -1,5 +1,6 @@
 """Which problems a backend cannot take, and which backends could."""
 
+from ..lowering.frequency import has_room_for_pairs
 from ..lowering.problem import Problem
 from ..model import Model, ModelError
 from ..model.lives import ProofTested
@@ -26,8 +27,8 @@ def _missing_ability(backend: Backend, problem: Problem) -> str | None:
         return f"it does not take scenarios, which the model has for its {_causes_of_scenarios(problem.model)}"
     if problem.frequency is not None and not backend.proves:
         return "a limit on failure_frequency needs a solver that proves"
-    if (problem.frequency is not None or problem.model.has_choices) and problem.layers is None:
-        return "the decision diagram is too wide for continuous choices or a limit on failure_frequency"
+    if problem.frequency is not None and not has_room_for_pairs(problem.layers, len(problem.by_scenario.weights)):
+        return "the decision diagram is too wide for a limit on failure_frequency"
     return None
 
 

@@ -190,7 +190,7 @@ def test_critical_chances_are_birnbaums_importance():
         return sum(math.prod(abs(state[i] - Fraction(fails[i])) for i in range(5) if i != place) for state in surviving)
 
     expected = [close(reliability(place, 1) - reliability(place, 0)) for place in range(5)]
-    assert list(critical_chances(problem.layers, 1 - fails, fails)) == expected
+    assert list(critical_chances(problem.layers, 1 - fails[:, None], fails[:, None])[:, 0]) == expected
 
 
 def test_a_choice_that_helps_by_failing_is_refused_by_name_inside_copies_too():

@@ -55,10 +55,9 @@ class Space:
     """Makes and splits a problem's cells. `budget` is the most that a design may use; the objective has no limit."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, tables = problem, problem.tables
+        self.problem = problem
         self.families, self.family_of = families_of(problem)
-        single = np.ones(1), tables.works[:, None], tables.fails[:, None]
-        self.weights, self._works, self._fails = problem.scenarios or single
+        self.weights, self._works, self._fails = problem.by_scenario
         self.budget = problem.limits.budget[: problem.limits.linear].copy()
         moved = sorted({column for family in self.families for column in family.columns})
         self.is_moved = np.isin(np.arange(len(self.budget)), moved)

@@ -40,20 +40,25 @@ class _Relaxation:
         assert problem.frequency is not None and problem.layers is not None
         self._problem, self._tables, self._layers = problem, problem.tables, problem.layers
         self._limit, self._by_row = problem.frequency.limit * (1 + 2 * TARGET_TOLERANCE), problem.frequency.by_row
+        self._weights, self._works, self._fails = problem.by_scenario
 
     def _least(self, by_row: Floats, allowed: Flags) -> Floats:
-        return np.minimum.reduceat(np.where(allowed, by_row, np.inf), self._tables.first[:-1])
+        return np.minimum.reduceat(np.where(allowed, by_row.T, np.inf).T, self._tables.first[:-1])
+
+    def _terms(self, chances: Floats) -> Floats:
+        """Each row's part in the system's frequency."""
+        return (chances[self._tables.owner] * self._by_row) @ self._weights
 
     def chances(self, allowed: Flags) -> Floats:
-        """The least chance that each subsystem is critical."""
-        works, fails = self._least(self._tables.works, allowed), self._least(self._tables.fails, allowed)
+        """The least chance that each subsystem is critical, in each scenario."""
+        works, fails = self._least(self._works, allowed), self._least(self._fails, allowed)
         return critical_chances(self._layers, works, fails)
 
     def narrowed(self, allowed: Flags) -> Flags | None:
         """Without the rows that break the limit whatever the others are; None if a subsystem has no row left."""
         owner = self._tables.owner
         while np.logical_or.reduceat(allowed, self._tables.first[:-1]).all():
-            parts = self.chances(allowed)[owner] * self._by_row
+            parts = self._terms(self.chances(allowed))
             least = self._least(parts, allowed)
             kept = allowed & (parts + (least.sum() - least)[owner] * (1 - 1e-12) <= self._limit)
             if (kept == allowed).all():
@@ -66,9 +71,13 @@ class _Relaxation:
 
         That is Moore and Shannon's inequality. It rules out the unreliabilities between its two roots.
         """
+        if self._problem.scenarios is not None:
+            return math.inf
         tables = self._tables
         variance = tables.works * tables.fails
-        rate = float((self._by_row[allowed & (variance > 0)] / variance[allowed & (variance > 0)]).min(initial=np.inf))
+        rate = float(
+            (self._by_row[allowed & (variance > 0), 0] / variance[allowed & (variance > 0)]).min(initial=np.inf)
+        )
         most = self._limit / rate * (1 + 1e-9) if 0 < rate < math.inf else math.inf
         if not 0 < most < 0.2:
             return math.inf
@@ -79,7 +88,7 @@ class _Relaxation:
     def question(self, allowed: Flags, chances: Floats) -> Problem:
         """The problem with a budget for its limit, which also keeps out the rows that are not allowed."""
         problem, column = self._problem, self._problem.frequency_column
-        parts, use = chances[self._tables.owner] * self._by_row, self._tables.use.copy()
+        parts, use = self._terms(chances), self._tables.use.copy()
         use[:, column] = 2 * _BUDGET
         fitting = allowed & (parts <= self._limit)
         use[fitting, column] = np.floor(parts[fitting] / (self._limit or 1.0) * _BUDGET)
@@ -103,7 +112,7 @@ class _Relaxation:
         owner, own = self._tables.owner, self.only(rows)
         undecided = np.unique(owner[allowed & ~own])
         if len(undecided):
-            seen = [self.chances(np.where(owner == each, own, allowed)) @ self._by_row[rows] for each in undecided]
+            seen = [self._terms(self.chances(np.where(owner == each, own, allowed)))[rows].sum() for each in undecided]
             subsystem = undecided[np.argmax(seen)]
             sides = np.sign(np.arange(len(owner)) - rows[subsystem])
             yield from (allowed & ((owner != subsystem) | (sides == side)) for side in (1, 0, -1))
