@@ -17,10 +17,11 @@ from ..probability.repair import is_chain
 from ..probability.scenario_set import Scenarios
 from ..probability.subsystems import ladder, limiting_unreliability
 from ..probability.system import structure_odds
+from ..probability.units import SMALLEST
 from ..runtime.arrays import Floats
 from .contents import TooLargeError
 from .enclosures import slope_of
-from .extremes import copies_ladder, extreme_odds, least_unreliability, standby_modes
+from .extremes import copies_ladder, extreme_odds, least_unreliability, longest_ladder, standby_modes
 from .quantities import Quantities
 from .ranges import Ranges
 from .spans import never_falls
@@ -137,12 +138,13 @@ class Cutter:
         )
 
     def _last_useful_count(self, place: int, option: int, fewest: int, most: int) -> int:
-        need, reach = self._model.components[place].options[option].need, _SHORT_LADDER // 4
+        entry = self._model.components[place].options[option]
+        need, reach, last_probe = entry.need, _SHORT_LADDER // 4, min(most, longest_ladder(entry))
         if (excess := self._excess(place, option)) is None:
             return most
-        negligible = self._negligible(place, option)
-        while reach <= min(most, caps.UNITS):
-            reach = min(2 * reach, caps.UNITS + 1)
+        negligible = max(self._negligible(place, option), SMALLEST)
+        while reach < last_probe:
+            reach = min(2 * reach, last_probe)
             spent = excess(reach).max(axis=0)[need:] <= negligible
             if spent.any():
                 last = min(most, max(fewest, need + int(spent.argmax())))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import Component, Model, Option, caps
+from ..model import Component, Model, Option, Repaired, caps
 from ..probability.scenario_set import Scenarios
 from ..probability.subsystems import ladder, limiting_unreliability
 from ..probability.system import structure_odds
@@ -18,6 +18,12 @@ ByOption = Sequence[Sequence[int]]
 def standby_modes(option: Option) -> list[bool]:
     """For each strategy that the option allows, whether its spares wait."""
     return [False, True] if option.strategy == "any" else [option.strategy != "active"]
+
+
+def longest_ladder(option: Option) -> int:
+    """The most units whose odds can be worked out."""
+    is_repaired_in_mission = isinstance(option.life, Repaired) and option.life.during_mission
+    return option.need + caps.CHAIN_STATES - 2 if is_repaired_in_mission else caps.UNITS
 
 
 def at_its_best(option: Option, is_best: bool = True) -> Option:
@@ -44,7 +50,7 @@ def _of_option(component: Component, option: Option, cases: Scenarios, counts: r
     if not (is_best or option.quorum):
         counts = counts[:1]
     for cold in standby_modes(option):
-        if counts[-1] <= (caps.NEED if counts.start < counts[-1] else caps.UNITS):
+        if counts[-1] <= min(longest_ladder(option), caps.NEED if counts.start < counts[-1] else caps.UNITS):
             ladders.append(
                 Odds(*(side[:, counts.start :] for side in ladder(component, option, cold, cases, counts[-1])))
             )
