@@ -171,6 +171,12 @@ def test_what_is_in_doubt_is_an_error_at_its_cell(load, table, place, cause):
         load(table)
 
 
+def test_line_numbers_workings_and_unfitted_parts_are_left_out(load):
+    table = "#,Component,Qty,FIT,Total FIT,Mass\n1,a,4,5,20,3\n2,b,0,5,0,3"
+    model = load(table, braces='{ parts = "Qty" }')
+    assert (list(model.places), model.resources, "counts no parts" in messages(model)) == (["a"], ("mass",), True)
+
+
 def test_a_group_column_sets_like_names_apart(load):
     model = load("Area,Component,MTBF\nair,a,500\n,b,400\nsoil,,\n,a,200", braces='{ group = "Area" }')
     assert rates(model) == {"air a": close(1 / 500), "air b": close(1 / 400), "soil a": close(1 / 200)}

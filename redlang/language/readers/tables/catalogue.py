@@ -1,10 +1,11 @@
 """Turns a table of parts into the statements that would say the same."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from ....model import Diagnostic
 from ... import syntax
+from ...findings import Findings
 from .cells import is_filled, is_quantity
 from .columns import Context
 from .headings import LIVES
@@ -75,6 +76,17 @@ def _titles_and_notes(layout: Layout, candidates: Iterable[Record], context: Con
     return [*notes, *(cell.text for cell in titles)]
 
 
+def _fitted(records: Iterable[Record], layout: Layout, findings: Findings) -> Iterator[Record]:
+    """The rows but for those with a count of zero, as a bill of materials marks what is not fitted."""
+    has_counts = any(column.field == "parts" and not column.is_resource for column in layout.columns)
+    for record in records:
+        counts = [field.value for field in record.fields if has_counts and field.name.text == "parts"]
+        if counts and isinstance(counts[0], syntax.Numeral) and not float(counts[0].text):
+            findings.warn("this row counts no parts, so it is left out", counts[0].at)
+        else:
+            yield record
+
+
 def read_catalogue(
     sheet: Sheet, entries: Mapping[str, Entry], context: Context, has_titles: bool = True
 ) -> list[syntax.Component]:
@@ -87,7 +99,7 @@ def read_catalogue(
     plain: dict[str, Record] = {}
     of_options: dict[str, list[Record]] = {}
     explained = 0
-    for record in read_records(layout, context.findings):
+    for record in _fitted(read_records(layout, context.findings), layout, context.findings):
         owner = record.row[layout.keys["component"]]
         option = record.row[layout.keys["option"]] if "option" in layout.keys else None
         if not owner.text:

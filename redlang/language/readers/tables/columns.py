@@ -9,18 +9,23 @@ from ....model.diagnostics import did_you_mean
 from ... import syntax
 from ...findings import Findings
 from .cells import check_one_measure, is_filled, is_quantity
-from .headings import FIELDS, LIVES, heading_of, name_and_note, note_in, time_power_of, unit_for
+from .headings import (
+    FIELDS,
+    LIVES,
+    counts_parts,
+    heading_of,
+    is_no_resource,
+    name_and_note,
+    note_in,
+    time_power_of,
+    unit_for,
+)
 from .mapping import Entry
 from .sheet import Cell, Row, Sheet, folded
 from .units import NO_UNIT, Unit, unit_of
 
 _FIRST_FIELDS = (*LIVES[:7], "mttr", "need", "strategy", "switch", "beta")
 _OF_AVAILABILITY = {"availability", "unavailability", "pfd", "failure_frequency"}
-_COUNT = re.compile(
-    r"(?:qty|qnty|quantit(?:y|ies|é)|count|anzahl|menge|stück(?:zahl)?|pcs|pieces|installed|instances|copies|replicas|redundancy|multiplicity"
-    r"|(?:number|num|no|nr)_(?:of|off|used)"
-    r"|#_of)(?![a-z]).*|.*_(?:qty|quantity|count)|n|q|#_?(?:units|parts)"
-)
 _UNIT_HINT = "use %, FIT, FPMH, a time, or a rate such as /h, /y or per 10^6 h"
 
 
@@ -47,11 +52,6 @@ class Context(NamedTuple):
     has_mission: bool
     defaults: Collection[str]
     findings: Findings
-
-
-def counts_parts(heading: str) -> bool:
-    """Whether a heading, such as `Qty`, says how many there are of a row's part."""
-    return _COUNT.fullmatch(folded(name_and_note(heading)[0]).replace(".", "")) is not None
 
 
 def _unit(field: str, notes: Sequence[Cell], stated: Unit = NO_UNIT) -> Unit:
@@ -204,6 +204,9 @@ class _Columns:
                 columns.append(self.with_unit(column))
         taken, done = [column.field for column in columns], {column.place for _, column in found}
         others = [other for place in places if place not in done and (other := self.other(place, taken))]
+        if entries or any(rank < 2 and column.field in LIVES for rank, column in found):
+            # Such a table was not made for redlang, so its line numbers and workings are not meant as resources.
+            others = [other for other in others if other.is_needed or not is_no_resource(other.field)]
         repeated = [column.field for column in others]
         columns += [column for column in others if column.is_needed or repeated.count(column.field) == 1]
         return sorted(columns, key=lambda column: column.place)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from ....model import ModelError
 from . import catalogue, links
 from .cells import CellReader, is_filled, is_quantity
-from .columns import counts_parts
-from .headings import LIVES, heading_of, note_in, unit_for
+from .headings import LIVES, counts_parts, heading_of, note_in, unit_for
 from .layout import key_places
 from .sheet import Grid, Row, Sheet, find_sheet, headers_in
 from .totals import is_called_total

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from .sheet import folded
 from .units import NO_UNIT, Unit, narrowed, unit_of
 
 LIVES: tuple[str, ...] = (
@@ -51,6 +52,15 @@ _SPELT = {
 }
 _BY_LETTERS = {field.replace("_", ""): field for field in FIELDS}
 _NOTED = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|(%))?", re.DOTALL)
+_COUNT = re.compile(
+    r"(?:qty|qnty|quantit(?:y|ies|é)|count|anzahl|menge|stück(?:zahl)?|pcs|pieces|installed|instances|copies|replicas|redundancy|multiplicity"
+    r"|(?:number|num|no|nr)_(?:of|off|used)"
+    r"|#_of)(?![a-z]).*|.*_(?:qty|quantity|count)|n|q|#_?(?:units|parts)"
+)
+_NO_RESOURCE = re.compile(
+    r"#|(?:item|line|row|pos|part|ref|serial)?_?(?:no|nr|number|id|index|#)?\.?|π.*"
+    r"|(?:.*_)?(?:total|ext|extended|fits?|fpmh|λ|lambda|mtbf|mttf|failure)(?:[_.].*)?"
+)
 _LONGEST = 300
 
 
@@ -75,6 +85,16 @@ def name_and_note(heading: str) -> tuple[str, str]:
 def letters_of(heading: str) -> str:
     """A heading's name, without its note, case, spacing and punctuation."""
     return re.sub(r"[\s_.:*-]+", "", name_and_note(heading)[0]).casefold()
+
+
+def counts_parts(heading: str) -> bool:
+    """Whether a heading, such as `Qty`, says how many there are of a row's part."""
+    return _COUNT.fullmatch(folded(name_and_note(heading)[0]).replace(".", "")) is not None
+
+
+def is_no_resource(name: str) -> bool:
+    """Whether a folded heading is that of a line number, a product of other columns, or further failure data."""
+    return _NO_RESOURCE.fullmatch(name) is not None
 
 
 def time_power_of(field: str) -> int:
