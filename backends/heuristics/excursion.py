@@ -10,7 +10,7 @@ from redlang.lowering.walk import DOWN, UP
 from redlang.plugin import Option, Outcome, Problem, Run, number_between
 from redlang.runtime.arrays import Floats, Ints
 
-from .excursion_loop import MOVES, Rules, explore, new_memory
+from .excursion_loop import MOVES, ExcursionRules, explore, new_memory
 from .heuristic import ALPHA, EVALUATOR, START, Attempt, Heuristic
 from .move_log import new_log, pass_on
 
@@ -91,13 +91,13 @@ class ExcursionAlgorithm(Heuristic):
         regions, band = _REGIONS[options["region"]], _band(problem, options["band"])
         turn = settled = 0
         while settled < len(regions):
-            rules = Rules(band, regions[turn % len(regions)], options["criterion"] == "product")
+            rules = ExcursionRules(band, regions[turn % len(regions)], options["criterion"] == "product")
             found = self._explore(problem, best, rules, attempt)
             settled, turn, best = settled + 1 if np.array_equal(found, best) else 1, turn + 1, found
         trace.add("stop", problem, best)
         return best
 
-    def _explore(self, problem: Problem, start: Ints, rules: Rules, attempt: Attempt) -> Ints:
+    def _explore(self, problem: Problem, start: Ints, rules: ExcursionRules, attempt: Attempt) -> Ints:
         """One search. It takes no random step, so if it outgrows its memory it is simply run again with more."""
         for capacity in _MEMORY_SIZES:
             walk, memory, log = attempt.walk(problem, start), new_memory(capacity), new_log(problem, attempt.run.trace)

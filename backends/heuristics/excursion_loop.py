@@ -29,7 +29,7 @@ _FORWARD, _BACKWARD, _FORWARD_IN_F, _BACKWARD_IN_F, _FILL, _IMPROVE, _RESTART = 
 _F_SIZE, _E_SIZE = range(2)
 
 
-class Rules(NamedTuple):
+class ExcursionRules(NamedTuple):
     """`outwards` is `UP` to search the infeasible region, `DOWN` to search the feasible one."""
 
     band: Floats
@@ -113,7 +113,7 @@ def _fill(walk: Walk, log: MoveLog) -> float:
 
 
 @inner
-def _is_past_band(walk: Walk, rules: Rules, home_loads: Floats) -> bool:
+def _is_past_band(walk: Walk, rules: ExcursionRules, home_loads: Floats) -> bool:
     """Whether an overshoot, or a slack, is wider than the band. A limit that was already that loose does not count."""
     watched = 0
     for limit in range(len(walk.loads)):
@@ -126,7 +126,7 @@ def _is_past_band(walk: Walk, rules: Rules, home_loads: Floats) -> bool:
 
 
 @inner
-def _excursion(walk: Walk, rules: Rules, memory: Memory, home_loads: Floats, log: MoveLog) -> bool:
+def _excursion(walk: Walk, rules: ExcursionRules, memory: Memory, home_loads: Floats, log: MoveLog) -> bool:
     """Steps 2 to 4: go out past every design in F, then come back. False when the search is over."""
     direction = rules.outwards
     while not is_raised(walk.stop) and memory.sizes[_F_SIZE] + memory.sizes[_E_SIZE] < len(memory.excursion):
@@ -149,7 +149,7 @@ def _excursion(walk: Walk, rules: Rules, memory: Memory, home_loads: Floats, log
 
 
 @tiered()
-def explore(walk: Walk, rules: Rules, memory: Memory, best: Ints, home_loads: Floats, log: MoveLog) -> None:
+def explore(walk: Walk, rules: ExcursionRules, memory: Memory, best: Ints, home_loads: Floats, log: MoveLog) -> None:
     """Run the algorithm from the walk's design, which must fit; the walk and `best` are left at the best found."""
     copy(walk.rows, best)
     copy(walk.loads, home_loads)

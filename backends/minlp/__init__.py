@@ -9,7 +9,7 @@ from redlang.plugin import Backend, Option, Outcome, Problem, Run, Settings, Tra
 from redlang.structure.products import Term, disjoint_products
 
 from ..heuristics.greedy import greedy_design
-from .couplings import parts_of, tables_of
+from .couplings import allowed_totals, parts_of
 from .logs import quiet_pyomo
 
 _MOST_FACTORS = 60_000
@@ -51,7 +51,7 @@ class Pyomo(Backend):
             return f"its tables have more than {_MOST_ROWS:,} rows"
         for place, coupling in enumerate(problem.quantities.couplings):
             what = next(filter(None, map(_unsupported, parts_of(coupling.excess))), None)
-            if what and tables_of(problem)[place] is None:
+            if what and allowed_totals(problem)[place] is None:
                 return f"'{coupling.constraint.name}' applies {what} to totals that take too many values to list"
         if not _is_series(problem) and _failure_terms(problem) is None:
             return f"its flat formula has more than {_MOST_FACTORS:,} factors"

@@ -34,7 +34,7 @@ class Total(NamedTuple):
     step: Fraction
 
 
-class Table(NamedTuple):
+class AllowedTotals(NamedTuple):
     """Each entry has a value of every total but the last, then the least and the most that the last may then be."""
 
     totals: list[Total]
@@ -92,7 +92,7 @@ def _entries(totals: list[Total], holds: Callable[[tuple[int, ...]], bool]) -> I
                 yield *others, values[0], values[-1]
 
 
-def _table(problem: Problem, excess: Expression, forms: dict[_Form, Variable], noise: Fraction) -> Table | None:
+def _table(problem: Problem, excess: Expression, forms: dict[_Form, Variable], noise: Fraction) -> AllowedTotals | None:
     totals = {variable: total for form, variable in forms.items() if (total := _total(problem, form))}
     if len(totals) < len(forms) or math.prod(len(total.values) for total in totals.values()) > _MOST_ENTRIES:
         return None
@@ -105,13 +105,13 @@ def _table(problem: Problem, excess: Expression, forms: dict[_Form, Variable], n
         except UndefinedError:
             return False
 
-    return Table(list(totals.values()), list(_entries(list(totals.values()), holds)))
+    return AllowedTotals(list(totals.values()), list(_entries(list(totals.values()), holds)))
 
 
-def tables_of(problem: Problem) -> list[Table | None]:
+def allowed_totals(problem: Problem) -> list[AllowedTotals | None]:
     """Each coupled constraint's table, over the sums in it or else over its variables; None if both are too large."""
 
-    def table(excess: Expression, size: float) -> Table | None:
+    def table(excess: Expression, size: float) -> AllowedTotals | None:
         sums: dict[_Form, Variable] = {}
         singles: dict[_Form, Variable] = {((variable, Fraction(1)),): variable for variable in variables(excess)}
         ways = [(_over_sums(excess, sums), sums), (excess, singles)]
@@ -157,7 +157,7 @@ def _is_well_scaled(problem: Problem, excess: Expression, size: float) -> bool:
 
 def badly_scaled(problem: Problem) -> list[str]:
     """The constraints that must be stated as formulas, and whose range of values cannot support a proof."""
-    stated = zip(problem.quantities.couplings, tables_of(problem), problem.limits.size[problem.limits.linear :])
+    stated = zip(problem.quantities.couplings, allowed_totals(problem), problem.limits.size[problem.limits.linear :])
     return [
         coupling.constraint.name
         for coupling, table, size in stated

@@ -20,7 +20,7 @@ from redlang.runtime.arrays import Floats, Ints
 from redlang.runtime.files import write_atomically
 from redlang.structure.products import Term
 
-from .couplings import Table, range_of, tables_of
+from .couplings import AllowedTotals, allowed_totals, range_of
 
 # Every limit is loosened by this share, so that no design which keeps one exactly is lost to a solver's rounding.
 LOOSENING = 2e-7
@@ -65,7 +65,7 @@ class Formulation:
         model.rules.add(share <= model.share)
         model.objective = pyomo.Objective(expr=self._cost if by_cost else model.share)
 
-    def _weighted(self, weights: Floats, first: int = 0) -> Any:
+    def _weighted(self, weights: Floats | Ints, first: int = 0) -> Any:
         return pyomo.quicksum(
             weight * self.model.pick[first + row] for row, weight in enumerate(weights.tolist()) if weight
         )
@@ -99,9 +99,9 @@ class Formulation:
         self.model.rules.add(sign * (2 * takes_other - 1) * (other - one) >= 0)
         return one + takes_other * (other - one)
 
-    def _add_table(self, table: Table) -> None:
+    def _add_table(self, table: AllowedTotals) -> None:
         """A binary picks one entry. With no entries it can pick none, and there is no solution."""
-        picks = [self._binary() for _ in table.entries or [None]]
+        picks = [self._binary() for _ in range(max(1, len(table.entries)))]
         self.model.rules.add(pyomo.quicksum(picks) == 1)
         if not table.entries:
             self.model.rules.add(picks[0] == 0)
@@ -134,7 +134,7 @@ class Formulation:
             return _OPERATIONS[expression.operator](*operands)
 
         sizes = problem.limits.size[linear:].tolist()
-        for coupling, table, size in zip(problem.quantities.couplings, tables_of(problem), sizes):
+        for coupling, table, size in zip(problem.quantities.couplings, allowed_totals(problem), sizes):
             if table is None:
                 self.model.rules.add(translated(coupling.excess) / size <= LOOSENING)
             else:

@@ -10,7 +10,7 @@ from redlang.structure.products import Term
 from .couplings import badly_scaled
 from .formulation import Formulation
 from .other_solvers import OtherSolver
-from .scip import SCIP, Answer, PyomoChangedError, solve_with_scip
+from .scip import SCIP, PyomoChangedError, Solution, solve_with_scip
 
 TOLERANCE = 1e-6
 # Once a design is this share of the reference, the solver's tolerance is too coarse for it.
@@ -49,16 +49,16 @@ class Rounds:
             self._run.report(self._outcome())
         return True
 
-    def _answer(self, formulation: Formulation, enough: float | None) -> Answer:
+    def _answer(self, formulation: Formulation, enough: float | None) -> Solution:
         if self._other is None:
             try:
                 return solve_with_scip(formulation, enough, self._run.stop, lambda found: self._offer(found.rows))
             except PyomoChangedError:
                 self._other = OtherSolver(SCIP, self._run.settings.time_limit)
                 self._doubts.append("This release of Pyomo hides SCIP's settings and bound, so no proof is claimed.")
-        return Answer(self._other.design(formulation, self._run.stop))
+        return Solution(self._other.design(formulation, self._run.stop))
 
-    def _ask(self, formulation: Formulation, enough: float | None) -> Answer:
+    def _ask(self, formulation: Formulation, enough: float | None) -> Solution:
         """The solver's answer, once it offers no design that misses a limit within the solver's tolerance."""
         for rows in self._near_misses:
             formulation.exclude(rows)
@@ -119,7 +119,7 @@ class Rounds:
             if not answer.is_finished or cost >= problem.limits.budget[column]:
                 return False
 
-    def _keep_cost_bound(self, formulation: Formulation, answer: Answer, cost: float) -> None:
+    def _keep_cost_bound(self, formulation: Formulation, answer: Solution, cost: float) -> None:
         is_sound = math.isfinite(answer.bound) and formulation.meaning(answer.bound) <= cost
         self._bound = self._problem.true_cost(formulation.meaning(answer.bound)) if is_sound else None
 

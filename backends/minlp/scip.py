@@ -23,7 +23,7 @@ _SETTINGS = {
 _POLL_SECONDS = 0.05
 
 
-class Answer(NamedTuple):
+class Solution(NamedTuple):
     """`bound` is on the formulation's objective, and infinite if it has no solution."""
 
     rows: Ints | None
@@ -50,8 +50,8 @@ def _scip_model(formulation: Formulation) -> tuple[Any, Any]:
 
 
 def solve_with_scip(
-    formulation: Formulation, enough: float | None, stop: Stop, report: Callable[[Answer], object]
-) -> Answer:
+    formulation: Formulation, enough: float | None, stop: Stop, report: Callable[[Solution], object]
+) -> Solution:
     """Solve to the end, to `stop`, or until the objective is at most `enough`.
 
     `scip_direct` builds SCIP's model. Its own `solve` would then hold the GIL, take over standard output and be deaf to
@@ -61,13 +61,13 @@ def solve_with_scip(
     scip.hideOutput()
     scip.setParams(_SETTINGS | ({} if enough is None else {"limits/primal": enough}))
 
-    def answer() -> Answer:
+    def answer() -> Solution:
         rows, status = None, scip.getStatus()
         if scip.getNSols():
             best = scip.getBestSol()
             rows = formulation.rows(lambda variable: scip.getSolVal(best, variables[variable]))
         bound = math.inf if status == "infeasible" else scip.getDualbound()
-        return Answer(rows, bound, status in ("optimal", "gaplimit", "infeasible"), scip.getNTotalNodes())
+        return Solution(rows, bound, status in ("optimal", "gaplimit", "infeasible"), scip.getNTotalNodes())
 
     def interrupt_when_stopped() -> None:
         while not done.wait(_POLL_SECONDS):

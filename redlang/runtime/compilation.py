@@ -103,9 +103,12 @@ def _call_formula(address: Any, works: Any, fails: Any) -> Any:
     return _call_through_pointer(address, works, fails)
 
 
+_INTRINSICS: dict[str, Callable[..., Any]] = {"is_raised": _is_raised, "call_formula": _call_formula}
+
+
 def intrinsic_dispatcher(name: str) -> Any:
     """The machine code for the function of that name in `intrinsics`."""
-    return inner_dispatcher({"is_raised": _is_raised, "call_formula": _call_formula}[name])
+    return inner_dispatcher(_INTRINSICS[name])
 
 
 event.register("numba:compile", _CompileListener())

@@ -24,7 +24,7 @@ class _Allowance(threading.local):
 _allowance = _Allowance()
 
 
-class Attempt(NamedTuple):
+class Interpreted(NamedTuple):
     """Whether the kernel finished, with what answer, and the processor time that it took."""
 
     finished: bool
@@ -61,21 +61,21 @@ def _as_numba_returns(answer: Any) -> Any:
 
 def attempt(
     function: Callable[..., Any], arguments: tuple, named: Mapping[str, Any], most_cells: int, seconds: float
-) -> Attempt:
+) -> Interpreted:
     """Call `function` for about `seconds` at most, if its arrays are small. Unless it finishes, they are unchanged."""
     started = time.thread_time()
     arrays = list(_arrays_in([*zip(function.__code__.co_varnames, arguments), *named.items()]))
     if sum(array.size for array in arrays) > most_cells:
-        return Attempt(False, None, 0.0)
+        return Interpreted(False, None, 0.0)
     saved = [(array, array.copy()) for array in arrays if array.flags.writeable]
     _allowance.deadline = started + seconds
     try:
         with np.errstate(all="raise", under="ignore"):
             answer = _as_numba_returns(function(*arguments, **named))
-        return Attempt(True, answer, time.thread_time() - started)
+        return Interpreted(True, answer, time.thread_time() - started)
     except (TimeoutError, ArithmeticError, ValueError, TypeError):
         for array, before in saved:
             array[...] = before
-        return Attempt(False, None, time.thread_time() - started)
+        return Interpreted(False, None, time.thread_time() - started)
     finally:
         _allowance.deadline = None

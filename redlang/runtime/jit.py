@@ -128,7 +128,11 @@ def tiered(most_cells: int = 30_000) -> Callable[[Function], Function]:
         most_cells: It is compiled as soon as its arrays hold more than this together. A loop that calls no `inner`
             function cannot be cut short, so choose a size at which such loops take only milliseconds.
     """
-    return lambda function: cast(Function, _Kernel(function, most_cells))
+
+    def decorate(function: Function) -> Function:
+        return cast(Function, _Kernel(function, most_cells))
+
+    return decorate
 
 
 def inner(function: Function) -> Function:

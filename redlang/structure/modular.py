@@ -38,14 +38,14 @@ _small_diagram = lru_cache(maxsize=1024)(_entangled_diagram)
 
 def _own_gates(blocks: Blocks, top: int, inner: dict[int, _Module]) -> tuple[Blocks, list[int]]:
     """A module's gates over its members, which are numbered from 0; and what each of those is."""
-    reached, members = {~top: None}, {}
-    pending = [~top]
+    members: dict[int, None] = {}
+    reached, pending = {~top}, [~top]
     while pending:
         for entry in blocks.gates[~pending.pop()].inputs:
             if entry >= 0 or (entry in inner and not inner[entry].diagram.is_constant):
                 members[entry] = None
             elif entry not in reached:
-                reached[entry] = None
+                reached.add(entry)
                 pending += [entry] * (entry not in inner)
     own = sorted(reached, reverse=True)
     numbers = {entry: place for place, entry in enumerate(members)} | {entry: ~place for place, entry in enumerate(own)}
@@ -105,7 +105,8 @@ def _written_out(top: _Module, modules: dict[int, _Module]) -> Diagram:
 
 def blocks_diagram(blocks: Blocks) -> Diagram:
     """The diagram of nested blocks or a fault tree. Raises `ModelError` if it is too large."""
-    simple, modules = coalesced(blocks), {}
+    simple = coalesced(blocks)
+    modules: dict[int, _Module] = {}
     is_module = [*independent_gates(simple)[:-1], True]
     for place in np.flatnonzero(is_module).tolist():
         modules[~place] = top = _module(simple, place, modules)

@@ -51,7 +51,7 @@ def test_every_stage_of_the_race_gives_the_truth(monkeypatch):
 def test_a_full_store_is_cleared_of_garbage_until_that_no_longer_helps(monkeypatch):
     blocks, fails = entangled(random.Random(1), 15, 40), np.linspace(0.1, 0.7, 15)
     program, outcomes = programs.for_blocks(blocks, list(range(15))), set()
-    for nodes in (1, 2000, 4000, 8000):
+    for nodes in (4000, 8000, 12_000, 16_000, 24_000, 32_000):
         monkeypatch.setattr(caps, "DIAGRAM_NODES", nodes)
         construction = Construction(program)
         if construction.advance(10**9):
