@@ -12,8 +12,10 @@ from redlang.model import Blocks, Gate, ModelError, caps
 from redlang.structure import programs, race
 from redlang.structure.cut_width import narrowed
 from redlang.structure.diagram import system_odds
+from redlang.structure.layers import layers_of
 from redlang.structure.logic import Construction
 from redlang.structure.modular import blocks_diagram
+from redlang.structure.sifting import sifted
 
 
 def entangled(chance, size, count):
@@ -67,6 +69,20 @@ def test_annealing_brings_together_what_belongs_together():
         assert construction.advance(10**6)
         sizes.append(construction.diagram().size)
     assert sizes == [2**11 - 2, 20]
+
+
+def test_sifting_keeps_the_system_and_never_widens_it():
+    go_on = np.zeros(1, np.int64)
+    for seed in range(40):
+        chance = random.Random(seed)
+        blocks, fails = entangled(chance, 9, chance.randint(1, 12)), np.array([chance.random() for _ in range(10)])
+        layers = layers_of(blocks_diagram(blocks), 10)
+        diagram = sifted(layers, chance.choice([0, 500, 10**6]), go_on)
+        assert system_odds(diagram, 1 - fails, fails)[1] == close(by_truth_table(blocks, fails), 1e-12), seed
+        assert layers_of(diagram, 10).first[-1] <= layers.first[-1], seed
+    construction = Construction(programs.for_blocks(pairs(10), list(range(20))))
+    construction.advance(10**6)
+    assert sifted(layers_of(construction.diagram(), 20), 10**8, go_on).size == 20
 
 
 def test_ten_thousand_components_in_nested_votes():
