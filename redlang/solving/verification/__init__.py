@@ -9,12 +9,13 @@ from ...lowering.problem import Problem
 from ...model import Design, Model
 from ...probability.scenarios import scenarios_of
 from ...probability.system import subsystem_odds
+from ...runtime.clock import clock
 from ...structure.products import disjoint_products
 from ..progress import Progress
 from ..result import Result, Verification
 from ..scoring import UNDERFLOW, score
 from ..stop import Stop
-from ..supervisor import clock, supervise
+from ..supervisor import supervise
 from .brute_force import BruteForce
 from .menus import fixed_menu
 from .rival import judged, rival_of
