@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from ....model import Location, ModelError, arithmetic
@@ -13,6 +12,7 @@ from .cells import CellReader, check_one_measure, is_filled, is_quantity
 from .mapping import Entry, check_all_found, place_of, places_of
 from .sheet import Cell, Grid, Header, Row, Sheet, check_width, find_sheet, is_comment
 from .totals import is_called_total
+from .units import Unit
 
 _LEVEL = re.compile(r"(?i)load|demand|level|power|flow|last|(?<![a-z])[kmg]w(?![a-z])")
 _WEIGHT = re.compile(r"(?i)weight|share|probab|fraction|percent|duration|frequency|count|hours|days|of time|^%$")
@@ -82,21 +82,27 @@ def _places(sheet: Sheet, entries: Mapping[str, Entry], findings: Findings) -> t
     return levels[0], given.get("weight", next((place for place in weights if place != levels[0]), None))
 
 
-def _number(cell: Cell, reader: CellReader, what: str) -> Fraction:
+def _number(cell: Cell, reader: CellReader, what: str) -> tuple[str, Unit]:
     if not is_filled(cell):
         raise ModelError(f"this row has no {what}", cell.at)
     value, unit = reader.read(cell, takes_measure=True)
     if not isinstance(value, syntax.Numeral) or value.text.startswith("-") or (what == "level" and unit.is_stated):
         raise ModelError(f"a {what} must be a plain number, zero or more, not '{cell.text}'", cell.at)
-    try:
-        return arithmetic.from_text(value.text) * unit.size / (100 if unit.percent else 1)
-    except arithmetic.UndefinedError as error:
-        raise ModelError(str(error), cell.at) from None
+    if "e" in value.text.lower() or len(value.text) > 20:
+        try:
+            arithmetic.from_text(value.text)
+        except arithmetic.UndefinedError as error:
+            raise ModelError(str(error), cell.at) from None
+    return value.text, unit
 
 
-def _node(value: Fraction, at: Location) -> syntax.Node:
-    whole, parts = syntax.Numeral(at, str(value.numerator)), syntax.Numeral(at, str(value.denominator))
-    return whole if value.denominator == 1 else syntax.Apply(at, "mul", [whole, syntax.Apply(at, "inv", [parts])])
+def _weight(cell: Cell, reader: CellReader) -> Fraction:
+    text, unit = _number(cell, reader, "weight")
+    return arithmetic.from_text(text) * unit.size / (100 if unit.percent else 1)
+
+
+def _constant(value: Fraction, at: Location) -> syntax.Node:
+    return syntax.Computed(at, "share", [], lambda: value)
 
 
 def find_levels(grids: Sequence[Grid], entries: Mapping[str, Entry], at: Location) -> Sheet:
@@ -112,7 +118,7 @@ def find_levels(grids: Sequence[Grid], entries: Mapping[str, Entry], at: Locatio
 
 
 def read_demand(sheet: Sheet, entries: Mapping[str, Entry], at: Location, findings: Findings) -> syntax.Demand:
-    """The distinct levels, each with its share. Raises `ModelError` for a row without a level, or doubtful columns."""
+    """The levels, each with its share. Raises `ModelError` for a row without a level, or doubtful columns."""
     sheet = sheet._replace(rows=[row for row in sheet.rows if not is_called_total(row, ())])
     level, weight = _places(sheet, entries, findings)
     if len(sheet.rows) > 1 and _UNIT.fullmatch(sheet.rows[0][level].text):
@@ -120,16 +126,18 @@ def read_demand(sheet: Sheet, entries: Mapping[str, Entry], at: Location, findin
     cells = [row[place] for row in sheet.rows for place in (level, weight) if place is not None]
     check_one_measure((row[level] for row in sheet.rows), sheet.header[level])
     reader = CellReader(cells, sheet.delimiter)
-    weights: dict[Fraction, Fraction] = defaultdict(Fraction)
-    places: dict[Fraction, Location] = {}
+    # A year of hours repeats itself, so each distinct row is read once.
+    alike: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in sheet.rows:
         check_width(sheet, row)
-        value = _number(row[level], reader, "level")
-        weights[value] += 1 if weight is None else _number(row[weight], reader, "weight")
-        # Without its line, whose commas the language would take for those of a list of levels.
-        places.setdefault(value, replace(row[level].at, source=""))
-    total = Fraction(sum(weights.values()))
-    if not total:
+        alike[row[level].text, "" if weight is None else row[weight].text].append(row)
+    levels = [_number(rows[0][level], reader, "level")[0] for rows in alike.values()]
+    weights = [len(rows) * (1 if weight is None else _weight(rows[0][weight], reader)) for rows in alike.values()]
+    if not (total := sum(weights)):
         raise ModelError("no level has any weight", sheet.header[0].at)
-    shares = [(value, share / total, places[value]) for value, share in weights.items() if share]
-    return syntax.Demand(at, [(_node(value, place), _node(share, place)) for value, share, place in shares])
+    # A place without its line, whose commas the language would take for those of a list of levels.
+    bare = Location(at.file, at.line, at.column)
+    shares = {each: _constant(Fraction(each, total), bare) for each in set(weights)}
+    return syntax.Demand(
+        at, [(syntax.Numeral(bare, text), shares[each]) for text, each in zip(levels, weights) if each]
+    )
