@@ -8,6 +8,7 @@ from .case import Case, Copies, Gate, Sketch, names_in, nodes_in
 from .drawing_goals import with_goals
 from .drawing_parts import PartDrawer
 from .oracle import passed_by_state
+from .scenes import with_few_scenes
 from .structures import random_structure
 
 RELEASED = (
@@ -124,4 +125,5 @@ def random_case(seed, features=None, apart=False):
         style=features & {*STYLES} | ({"fault trees"} if features & {"negation", "imports"} else set()),
         seed=seed,
     )
+    case = with_few_scenes(case)
     return with_goals(rng, _without_helpful_choices(case) if "negation" in features else case, features)

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 from .case import RESOURCES, Copies, Draw, Fit, Span
 from .formulas import exact, exactly, holds
 from .oracle import Designs, alone, broken_rules, totals_of
-from .scenes import quantile, scenes_of
+from .scenes import scenes_of, with_value
 
 _MOST_NUMBERS = 300_000
 _MOST_SUSPECTS = 60
@@ -110,17 +110,8 @@ class Judge:
     def _percentiles(self, design):
         """With one draw and no negation the unreliability follows it, and so do its percentiles."""
         (draw,) = self.case.values(Draw)
-
-        def at(share):
-            value = Decimal(float(quantile(draw, ndtri(share))))
-
-            def settled(fields):
-                return {name: value if isinstance(each, Draw) else each for name, each in fields.items()}
-
-            parts = [replace(p, shared=settled(p.shared), options=(*map(settled, p.options),)) for p in self.case.parts]
-            return alone(replace(self.case, parts=tuple(parts)), design).unreliability.item()
-
-        return dict(zip(("p05", "p50", "p95"), sorted(map(at, (0.05, 0.5, 0.95)))))
+        cases = (with_value(self.case, draw, ndtri(share)) for share in (0.05, 0.5, 0.95))
+        return dict(zip(("p05", "p50", "p95"), sorted(alone(case, design).unreliability.item() for case in cases)))
 
     def figures(self, result):
         """Whether the numbers of a result's JSON are those of its design."""

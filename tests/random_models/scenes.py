@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from dataclasses import replace
+from decimal import Decimal
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -80,12 +82,34 @@ def _instants(case):
     return times, weights / weights.sum()
 
 
+def shared_draws(case):
+    """A draw of one option, outside any copies, is left to its subsystem."""
+    return [draw for draw in case.values(Draw) if draw.is_param or draw.owner.partition(".")[0] in case.holders]
+
+
+def with_value(case, draw, score=0.0):
+    """The case with a draw's value at a normal score in its place."""
+    value = Decimal(f"{float(quantile(draw, score)):.6g}")
+
+    def settled(fields):
+        return {name: value if each == draw else each for name, each in fields.items()}
+
+    parts = [replace(p, shared=settled(p.shared), options=tuple(map(settled, p.options))) for p in case.parts]
+    return replace(case, parts=tuple(parts))
+
+
+def with_few_scenes(case):
+    """The scenes are a grid, which can only have two axes."""
+    for draw in shared_draws(case)[1 if case.stated("test_interval") else 2 :]:
+        case = with_value(case, draw)
+    return case
+
+
 def scenes_of(case):
-    """The scenes that subsystems share. A draw of one option, outside any copies, is left to its subsystem."""
+    """The scenes that subsystems share."""
     scenes = Scenes(np.ones(1), {})
     if case.stated("test_interval"):
         scenes = scenes.across("time", *_instants(case))
-    for draw in case.values(Draw):
-        if draw.is_param or draw.owner.partition(".")[0] in case.holders:
-            scenes = scenes.across(draw, *nodes_of(draw))
+    for draw in shared_draws(case):
+        scenes = scenes.across(draw, *nodes_of(draw))
     return scenes

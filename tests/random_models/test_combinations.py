@@ -9,7 +9,7 @@ import pytest
 from random_models.commands import COMMANDS
 from random_models.drawing import random_case
 from random_models.refusals import rows_for
-from random_models.trials import NO_CLAIM, findings
+from random_models.trials import findings
 from random_models.writing import files_of
 from redlang.solving import registry
 
@@ -67,8 +67,5 @@ def solvable(feature):
 @pytest.mark.parametrize("route", ["frontier", "verify", *COMMANDS, *(name for name, _ in registry.working())])
 def test_a_feature_with_a_command_or_solver(route, feature):
     for _, kind, detail in findings(solvable(feature), [route]):
-        assert kind in NO_CLAIM, detail
-        if kind == "refused":
-            assert f"solver '{route}'" in detail or any(f"`{route}`" in row.by for row in rows_for(detail)), detail
-        else:
-            assert feature == "choices", detail
+        assert kind == "refused", detail
+        assert f"solver '{route}'" in detail or any(f"`{route}`" in row.by for row in rows_for(detail)), detail

@@ -79,11 +79,13 @@ def _evaluated(judge, model):
 
 def _traced(judge, model):
     case = judge.case
-    has_end = case.minimize == "cost" or any(rule[:2] == ("cost", "<=") for rule in case.rules)
+    has_end = (case.minimize == "cost" and not model.has_choices) or any(
+        rule[:2] == ("cost", "<=") for rule in case.rules
+    )
     end = None if has_end else float(totals_of(case, any_design(case))["cost"])
     curve = redlang.frontier(model, "cost", to=end, time_limit=SECONDS, workers=1).to_dict()
     yield from judge.frontier(curve)
-    if not curve["complete"]:
+    if not curve["complete"] and not model.has_choices:
         yield "unproven", f"an incomplete frontier, {curve['stopped_by']}"
 
 

@@ -29,6 +29,8 @@ def tabulated(rng, case, parts):
         return [], parts, {}
     words = {"fails": f"un{case.measure}", "works": case.measure}
     columns = {name: rng.choice(_HEADINGS.get(name, [(words.get(name, name), 1)])) for name in fields}
+    # Beside a life that is headed as in release 1.0, a mission ignores any looser heading for mttr, as it did then.
+    columns |= {"mttr": ("mttr (min)", 60)} if "mttr" in columns and case.measure == "reliability" else {}
     mapping = ""
     if "failure_rate" in columns and rng.random() < 0.4:
         columns["failure_rate"], mapping = ("Base", 10**9), ' { failure_rate = "Base" FIT }'
