@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import accumulate
 
-from ..model import Diagnostic, Model, ModelError, Variable, caps
+from ..model import Diagnostic, Expression, Model, ModelError, Variable, caps
 from .enclosures import ANYTHING, hull, interval_of
 from .intervals import Interval
 from .quantities import Quantities
@@ -200,14 +200,14 @@ class Ranges:
         """The least by which the column grows, from as many units of an option as a table holds to countless ones."""
         usage, entry = self._quantities.usages[place][column], self._model.components[place].options[option]
         ends = choice_interval(entry)
-        return self._rates[place][column][option] * OPEN + sum(
-            min(
-                resource_span(formula, OPEN, OPEN, (end, end))[0]
-                - resource_span(formula, caps.UNITS, caps.UNITS, (end, end))[1]
-                for end in ends
-            )
-            for formula in formulas_of(usage, option)
-        )
+        rises = (min(_rise(formula, end) for end in ends) for formula in formulas_of(usage, option))
+        return self._rates[place][column][option] * OPEN + sum(rises)
+
+
+def _rise(formula: Expression, chosen: float) -> float:
+    """A steep formula overflows within a table's counts, and is then measured from a smaller one."""
+    far, *near = (resource_span(formula, count, count, (chosen, chosen)) for count in (OPEN, caps.UNITS, 100, 2))
+    return far[0] - next((high for _, high in near if high < math.inf), math.inf)
 
 
 def _widened(span: Interval) -> Interval:

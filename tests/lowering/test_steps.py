@@ -90,6 +90,13 @@ def test_a_ceiling_keeps_the_cheapest_design_and_resolves_its_cost(first):
     assert min(values) == close(min(scored.objective for scored in scores if not scored.broken), 3e-10)
 
 
+@pytest.mark.parametrize("first", [*FORMULAS, "exp(n)", "0.001 * exp(n / 4)", "n^n", "20 * log(n + 1)", "exp(n) / n"])
+def test_an_open_range_gives_the_same_least_cost_as_a_closed_one(first):
+    aim = "constraint reliability >= 0.9999\nminimize cost"
+    closed, opened = (redlang.solve(pair(first, "4 * n", f"redundancy all in 1..{end}\n{aim}")) for end in (30, ""))
+    assert (opened.status, opened.units) == ("optimal", closed.units)
+
+
 def test_a_long_ladder_ends_where_more_units_no_longer_matter():
     text = (
         "component A { reliability = 0.5, beta = 0.01, cost = 1 }\npath A\nredundancy A in 1..\nconstraint cost <= 1e9"
