@@ -2,7 +2,7 @@
 
 import pytest
 from redlang.backends.exact import branch_and_bound, cheapest, proof
-from redlang.backends.exact.core import finder
+from redlang.backends.exact.core import finder, local_minima
 
 from redlang.plugin import Run, Settings
 from redlang.solving import registry
@@ -27,14 +27,16 @@ def cramped(monkeypatch):
 def core_first(monkeypatch):
     """Looks for a core before any other bound is tried, however little that promises."""
     monkeypatch.setattr(proof, "_FIRST_CORE_STAGE", 0)
-    monkeypatch.setattr(proof, "_EXPLORING_STAGES", 0)
     monkeypatch.setattr(proof.Proof, "_first_guide", lambda self, *_: self._incumbent.offer(self._guide))
     monkeypatch.setattr(finder, "_MOST_LEFT", 2)
 
 
-@pytest.fixture(params=["cramped", "core_first"])
-def forced(request):
-    request.getfixturevalue(request.param)
+@pytest.fixture(params=["cramped", "listed", "core"])
+def forced(request, monkeypatch):
+    """One way to a proof: the stages, the listing of designs from the local minima, or a search of the core."""
+    request.getfixturevalue("cramped" if request.param == "cramped" else "core_first")
+    if request.param == "core":
+        monkeypatch.setattr(local_minima, "_MOST_CELLS", 0)
 
 
 class StopAfter(Stop):

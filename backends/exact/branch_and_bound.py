@@ -203,7 +203,7 @@ class BranchAndBound:
         self._put_off(waiting, children.take(slice(done, None)))
         trail = _Trail(children.parent, children.row, waiting.trail, trail_bytes + 8 * len(children.row))
         self._push(depth + 1, partials, trail, _joined(found))
-        self.work += 1e5 + done * (each + 500)
+        self.work += 1e5 + done * (each + 500) + 10 * len(waiting.children.bound)
         self._incumbent.evaluations += done * len(following.fails)
 
     @property

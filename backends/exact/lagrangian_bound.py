@@ -25,6 +25,7 @@ from .pairing import paired
 from .reduced_problem import ReducedProblem
 
 _MOST_PROBES, _PROBES_PER_VECTOR = 1000, 3
+_ROUGH_VECTORS = 16
 _WITNESS_SHARE = 0.75
 _MOST_CANDIDATES, _MOST_LAYER_CELLS, _MOST_CELLS = 100_000, 8_000_000, 20_000_000
 
@@ -77,9 +78,13 @@ def _unlike(masses: Floats) -> Ints:
 
 
 class LagrangianBound:
-    """Alternates between finding the probes forwards and building the vectors backwards."""
+    """Alternates between finding the probes forwards and building the vectors backwards.
 
-    def __init__(self, reduced: ReducedProblem, run: Run) -> None:
+    `resolution` is the loss of hazard that matters, if that is known to be small.
+    """
+
+    def __init__(self, reduced: ReducedProblem, run: Run, resolution: float = math.inf) -> None:
+        self._resolution = resolution
         self._reduced, self._stop, self._workers = reduced, run.stop, run.workers
         self._affordable = _MOST_CELLS // sum(level.states for level in reduced.levels)
         self._probes: list[Floats] = []
@@ -93,7 +98,8 @@ class LagrangianBound:
     def _build(self, surrogate: Surrogate, most: int, scale: float) -> ValueVectors | None:
         levels, vectors = self._reduced.levels, [np.tile([0.0, 1.0], (1, self._reduced.levels[0].scenarios))]
         cutoff = -math.expm1(-scale - max(0.0, surrogate.capacity[0]))
-        unit, tolerance = max(min(scale, surrogate.capacity[0] / 5) * (1 - cutoff), 1e-5 * cutoff), 0.5 * most**-0.3
+        matters = min(scale, surrogate.capacity[0] / 5, self._resolution)
+        unit, tolerance = max(matters * (1 - cutoff), 1e-5 * cutoff), 0.5 * most**-0.3
         for depth in reversed(range(len(levels))):
             flat = _extended(levels[depth], surrogate.weights[depth], vectors[-1])
             room = self._room(most, levels[depth - 1])
@@ -129,7 +135,7 @@ class LagrangianBound:
                 return None
             masses = probes[-1][: self._room(most, level)]
             rows, children = _advanced(level, weights, masses)
-            kept = self._promising(children, vectors, built.unit, most)
+            kept = self._promising(children, vectors, built.unit, most) if len(rows) > 1 else np.arange(len(masses))
             trail.append((rows[kept // len(masses)], kept % len(masses)))
             probes.append(children[kept])
         self._probes = [np.vstack([new, old[:most]]) for new, old in zip(probes, self._probes)] or probes
@@ -141,8 +147,13 @@ class LagrangianBound:
 
     def vectors(self, surrogate: Surrogate, most: int, scale: float) -> ValueVectors | None:
         """About `most` vectors a layer, for hazards of about `scale`; None if stopped."""
-        if self._last is not None and not self._reduced.is_series:
-            self._probe(self._last, most)
+        if not self._reduced.is_series:
+            # Probes need vectors to be judged by, and vectors need probes, so the first of each are rough.
+            for rough in (1, _ROUGH_VECTORS) if self._last is None else ():
+                if (built := self._build(surrogate, rough, scale)) is not None and rough == 1:
+                    self._probe(built, _ROUGH_VECTORS)
+            if self._last is not None:
+                self._probe(self._last, most)
         return self._build(surrogate, most, scale)
 
     def improved_multipliers(self, multipliers: Floats, guide: Ints, scale: float, rounds: int, most: int) -> Floats:

@@ -138,7 +138,7 @@ def _one_change_away(
         values[row] = max(0.0, here - gain_of(space, tables.fails, slopes, subsystem, rows[subsystem], row))
 
 
-def hazards_one_change_away(problem: Problem, rows: Ints) -> Floats:
+def _hazards_one_change_away(problem: Problem, rows: Ints) -> Floats:
     """For every row of the tables, the hazard of the design in which that row replaces its subsystem's."""
     tables, values = problem.tables, np.empty(len(problem.tables.fails))
     work = np.array([tables.works[rows], tables.fails[rows], np.zeros(problem.size)])
@@ -151,7 +151,7 @@ def polished(problem: Problem, rows: Ints, multipliers: Floats) -> Ints:
     tables, rows = problem.tables, rows.copy()
     weights = tables.use[:, : len(multipliers)] @ multipliers
     for _ in range(_MOST_CHANGES):
-        total = hazards_one_change_away(problem, rows) + weights - weights[rows][tables.owner]
+        total = _hazards_one_change_away(problem, rows) + weights - weights[rows][tables.owner]
         best = total.argmin()
         if total[best] >= total[rows[0]] * (1 - 1e-9):
             break
@@ -165,7 +165,7 @@ def multipliers_near(reduced: ReducedProblem, guide: Ints) -> Floats:
     tables, size = problem.tables, np.maximum(reduced.slack, 1.0)
     if not linear:
         return np.zeros(0)
-    hazards = hazards_one_change_away(problem, guide)
+    hazards = _hazards_one_change_away(problem, guide)
     scale = max(float(hazards[guide[0]]), 1e-290)
     use = tables.use[:, :linear]
     shares = (use - np.minimum.reduceat(use, tables.first[:-1])[tables.owner]) / size

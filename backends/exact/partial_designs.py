@@ -133,9 +133,9 @@ def _weigh_child(level: Level, row: int, vectors: PackedVectors, scratch: Scratc
 
 @inner
 def _lagrangian_bound(bounds: LayerBounds, values: Singles, capacity: float) -> float:
-    # No term is negative, so each rounding adds at most its own share to the sum. A term is rounded once for each
-    # addition, and fewer than 8 times in being stored, multiplied and blended.
-    rounding = bounds.rounding + _SINGLE_ROUNDING * (len(bounds.vectors.scale) + 8)
+    # No term is negative, so each rounding adds at most its own share to the sum. `weigh` adds four terms at a time,
+    # and a term is rounded fewer than 12 more times in being stored, multiplied, grouped and blended.
+    rounding = bounds.rounding + _SINGLE_ROUNDING * (len(bounds.vectors.scale) / 4 + 12)
     least = min(1.0, max(0.0, smallest(values) - _NEGLIGIBLE) * bounds.vectors.unit) * max(0.0, 1 - rounding)
     return -math.expm1(min(0.0, math.log1p(-least) + capacity))
 

@@ -8,11 +8,11 @@ import itertools
 import math
 
 from redlang.plugin import Run
-from redlang.runtime.arrays import Flags, Floats
+from redlang.runtime.arrays import Floats
 
 from ..search import Sampler, even_design
 from .branch_and_bound import Bounds, BranchAndBound
-from .core import CoreFinder
+from .core import Core, CoreFinder
 from .incumbent import Incumbent
 from .lagrangian_bound import LagrangianBound
 from .multipliers import hazard, multipliers_near, surrogate_of
@@ -30,21 +30,19 @@ _FIRST_LAGRANGIAN_STAGE = 2
 _VECTORS = (48, 256, 1024, 3072, 8192)
 _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS = 30, 16
 _ANNEALING_SHARE = 0.04
-_FIRST_CORE_STAGE = 2
-_CORE_SHARE = 100
-_EXPLORING_STAGES = 2
+_FIRST_CORE_STAGE = 1
+_CORE_SHARE, _CORE_INSTALMENT, _CORE_ANNEALING_SHARE = 100, 2e8, 0.01
 
 
 class Proof:
-    """Works on one incumbent until it is proven. `sampler`, if any, helps it to good designs.
+    """Works on one incumbent until it is proven. `sampler`, if any, helps it to good designs."""
 
-    If `core` is given, only the rows that it marks are searched.
-    """
-
-    def __init__(self, incumbent: Incumbent, run: Run, sampler: Sampler | None, core: Flags | None = None) -> None:
-        self._incumbent, self._run, self._sampler, self._core = incumbent, run, sampler, core
+    def __init__(self, incumbent: Incumbent, run: Run, sampler: Sampler | None) -> None:
+        self._incumbent, self._run, self._sampler = incumbent, run, sampler
+        self._core: Core | None = None
         self._guide = even_design(incumbent.problem)
         self._multipliers: Floats
+        self._core_work = 0.0
 
     @property
     def _is_over(self) -> bool:
@@ -60,16 +58,20 @@ class Proof:
     def _anneal(self, work: float) -> None:
         if sampler := self._sampler:
             sampler.offer(self._incumbent.rows)
-            while sampler.work < _ANNEALING_SHARE * work and not (sampler.has_settled or self._is_over):
+            while sampler.work < work and not (sampler.has_settled or self._is_over):
                 sampler.run_round()
                 self._incumbent.offer(sampler.rows)
 
     def _bounds(self, reduced: ReducedProblem, lagrangian: LagrangianBound, stage: int, work: float) -> Bounds | None:
         scale, vectors = self._follow_guide(), None
-        has_vectors = (stage >= _FIRST_LAGRANGIAN_STAGE or reduced.is_series) and reduced.limits.linear > 0
-        if stage <= _FIRST_LAGRANGIAN_STAGE:
+        has_vectors = (
+            stage >= _FIRST_LAGRANGIAN_STAGE or reduced.is_series or bool(self._core)
+        ) and reduced.limits.linear > 0
+        if self._core is not None:
+            self._multipliers = self._core.multipliers
+        elif stage <= _FIRST_LAGRANGIAN_STAGE:
             self._multipliers = multipliers_near(reduced, self._guide)
-        if has_vectors and stage <= _FIRST_LAGRANGIAN_STAGE + 1 and not reduced.is_series:
+        if has_vectors and stage <= _FIRST_LAGRANGIAN_STAGE + 1 and not (reduced.is_series or self._core):
             self._multipliers = lagrangian.improved_multipliers(
                 self._multipliers, self._guide, scale, _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS
             )
@@ -92,36 +94,42 @@ class Proof:
             self._incumbent.offer(scout.rows)
         self._incumbent.raise_bound(scout.bound)
 
-    def _explore(self, rows: Flags) -> None:
-        """Look for a better design among some rows. What that proves holds only for them, and is not passed on."""
-        scout = Incumbent(self._incumbent.problem, lambda changed: self._incumbent.offer(changed.rows))
-        scout.offer(self._incumbent.rows)
-        Proof(scout, self._run, None, rows).work(_EXPLORING_STAGES)
+    def _smaller_core(self, finder: CoreFinder, work: float) -> Core | None:
+        """A new core, if there is one. The better the incumbent, the smaller it is, so the sampler has turns."""
+        while self._core_work < work and not (finder.is_over or self._is_over):
+            self._anneal(_CORE_ANNEALING_SHARE * self._core_work)
+            finder.advance(_CORE_INSTALMENT)
+            self._core_work += _CORE_INSTALMENT
+        core = None if self._is_over else finder.core()
+        return None if core is None or (self._core and self._core.rows.sum() <= core.rows.sum()) else core
 
     def work(self, stages: int | None = None) -> None:
         """Go on until the incumbent is proven, the run is stopped, or `stages` have been tried."""
-        incumbent, reduced = self._incumbent, reduced_problem(self._incumbent.problem, self._core)
+        incumbent, reduced = self._incumbent, reduced_problem(self._incumbent.problem)
         if reduced is None:
             incumbent.raise_bound(math.inf)
             return
-        most_reliable = reduced.design([len(level.fails) - 1 for level in reduced.levels])
-        incumbent.offer(most_reliable)
+        incumbent.offer(reduced.design([len(level.fails) - 1 for level in reduced.levels]))
         incumbent.raise_bound(reduced.least_unreliability())
         lagrangian, last = LagrangianBound(reduced, self._run), _FIRST_LAGRANGIAN_STAGE + len(_VECTORS) - 1
         if incumbent.rows is None and not self._is_over:
             self._first_guide(reduced, lagrangian)
-        finder = None
+        finder = None if reduced.is_series else CoreFinder(reduced, incumbent, self._run, self._guide)
         for stage in itertools.islice(range(last + 1), stages):
             work = _FIRST_WORK * _GROWTH**stage
             search_work = _SEARCH_SHARE * work + _STEP_WORK * len(reduced.levels)
             if stage >= _FIRST_LAGRANGIAN_STAGE:
-                self._anneal(search_work)
-            if stage >= _FIRST_CORE_STAGE and self._core is None and not reduced.is_series:
-                finder = finder or CoreFinder(reduced, incumbent, self._run, self._guide, self._explore)
-                finder.advance(_CORE_SHARE * search_work)
-                if finder.core is not None:
-                    Proof(incumbent, self._run, self._sampler, finder.core).work(stages)
+                self._anneal(_ANNEALING_SHARE * search_work)
+            if (
+                finder
+                and stage >= _FIRST_CORE_STAGE
+                and (core := self._smaller_core(finder, _CORE_SHARE * search_work))
+            ):
+                self._core, reduced = core, reduced_problem(incumbent.problem, core.rows)
+                if reduced is None:
+                    incumbent.raise_bound(math.inf)
                     return
+                lagrangian = LagrangianBound(reduced, self._run, core.gap)
             if self._is_over or (bounds := self._bounds(reduced, lagrangian, stage, work)) is None:
                 return
             BranchAndBound(reduced, bounds, incumbent, self._run, _BEAM * 2**stage, is_beam=True).advance()

@@ -1,5 +1,5 @@
 """The core of a problem: the few rows that a design better than the incumbent can still take."""
 
-from .finder import CoreFinder
+from .finder import Core, CoreFinder
 
-__all__ = ["CoreFinder"]
+__all__ = ["Core", "CoreFinder"]

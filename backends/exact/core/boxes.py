@@ -1,7 +1,7 @@
 """Narrows a box of designs, by the importances that its subsystems can have.
 
 Two rules drop rows. A row goes if at no importance in range it is worth taking, so that in every design of the box one
-trade would gain more than the slack. And by the mean value theorem, a design's value is at least that of any reference
+trade would lower the value. And by the mean value theorem, a design's value is at least that of any reference
 in the box plus, for each subsystem, the change in price and the change in unreliability times the least favourable
 importance. That sum is separable, so it bounds the box and each row in it.
 """
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from redlang.plugin import Problem
-from redlang.runtime.arrays import Flags, Floats, Ints, copy
+from redlang.runtime.arrays import Flags, Floats, Ints
 from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, kernel
 from redlang.structure.diagram import Diagram, outcome_probability
@@ -43,10 +43,7 @@ class Rules(NamedTuple):
 
 
 class BoxSpace(NamedTuple):
-    """One thread's workspace. Afterwards `rows` holds a box's least and most reliable rows, and its best design seen.
-
-    `tally` holds the value of that design, and the number of rounds.
-    """
+    """One thread's workspace. Afterwards `rows` holds a box's least and most reliable rows, and `rounds` the effort."""
 
     ranges: RangeSpace
     rows: Ints
@@ -55,23 +52,23 @@ class BoxSpace(NamedTuple):
     wanted: Flags
     node_values: Floats
     row_values: Floats
-    tally: Floats
+    rounds: Ints
 
 
-WORST, BEST, FOUND, _REFERENCE = range(4)
+WORST, BEST, _REFERENCE = range(3)
 
 
 def new_box_space(problem: Problem, layers: Layers, pairs: Pairs) -> BoxSpace:
     """Workspace for `narrow`."""
     return BoxSpace(
         ranges=new_range_space(layers, pairs),
-        rows=np.zeros((4, problem.size), np.int64),
+        rows=np.zeros((3, problem.size), np.int64),
         works=np.empty((2, problem.size)),
         fails=np.empty((2, problem.size)),
         wanted=np.empty(problem.size, np.bool_),
         node_values=np.empty(problem.diagram.size + 2),
         row_values=np.empty(len(problem.tables.fails)),
-        tally=np.empty(2),
+        rounds=np.zeros(1, np.int64),
     )
 
 
@@ -112,8 +109,7 @@ def _keep_promising(rules: Rules, box: Box, reference: Ints, ceiling: float, spa
     """Apply the second rule, and return the bound."""
     first, fails, price = rules.relaxation.first, rules.relaxation.fails, rules.relaxation.price
     _enter(rules.relaxation, reference, space.works[0], space.fails[0])
-    value = outcome_probability(rules.diagram, space.works[0], space.fails[0], space.node_values, True)
-    bound, size = value, value
+    bound = size = outcome_probability(rules.diagram, space.works[0], space.fails[0], space.node_values, True)
     for subsystem in range(len(reference)):
         lowest, own = math.inf, range(first[subsystem], first[subsystem + 1])
         for row in own:
@@ -122,10 +118,7 @@ def _keep_promising(rules: Rules, box: Box, reference: Ints, ceiling: float, spa
             lowest = min(lowest, space.row_values[row]) if box.kept[row] else lowest
         for row in own:
             space.row_values[row] -= lowest
-        value, bound, size = value + price[reference[subsystem]], bound + lowest, size + abs(lowest)
-    if value < space.tally[0]:
-        space.tally[0] = value
-        copy(reference, space.rows[FOUND])
+        bound, size = bound + lowest, size + abs(lowest)
     bound -= ROUNDING * (size + ceiling)
     for row in range(len(price)):
         box.kept[row] &= bound + space.row_values[row] <= ceiling
@@ -135,7 +128,7 @@ def _keep_promising(rules: Rules, box: Box, reference: Ints, ceiling: float, spa
 @kernel
 def narrow(rules: Rules, box: Box, ceiling: float, space: BoxSpace, stop: Ints) -> float:
     """Drop rows from the box, and return a bound on the value of what is left: infinite if nothing is."""
-    space.tally[0], space.tally[1] = math.inf, 0.0
+    space.rounds[0] = 0
     bound, before, spread = -math.inf, math.inf, _keep_worthwhile(rules, box, space)
     while 0 <= spread < _PROGRESS * before and not is_raised(stop):
         for end in (WORST, BEST):
@@ -143,10 +136,22 @@ def narrow(rules: Rules, box: Box, ceiling: float, space: BoxSpace, stop: Ints) 
         importance_ranges(
             rules.layers, rules.pairs, space.works, space.fails, space.wanted, space.ranges, box.importance
         )
-        space.tally[1] += 1
+        space.rounds[0] += 1
         before = spread
         for reference in (_REFERENCE, BEST, WORST):
             if _keep_worthwhile(rules, box, space) >= 0:
                 bound = max(bound, _keep_promising(rules, box, space.rows[reference], ceiling, space))
         spread = _keep_worthwhile(rules, box, space)
     return bound if spread >= 0 else math.inf
+
+
+def with_neighbours(rules: Rules, kept: Flags, owner: Ints) -> Flags:
+    """The rows of a box, and those that are worth taking at some importance that it allows."""
+    first, works, fails = rules.relaxation[:3]
+    rows, size = np.flatnonzero(kept), len(first) - 1
+    starts = rows.searchsorted(first)
+    ends, ranges = rows[[starts[:-1], starts[1:] - 1]], np.outer([0.0, 1.0], np.ones(size))
+    has_choice = fails[first[:-1]] != fails[first[1:] - 1]
+    space = new_range_space(rules.layers, rules.pairs)
+    importance_ranges(rules.layers, rules.pairs, works[ends], fails[ends], has_choice, space, ranges)
+    return kept | ((rules.worthwhile[0] <= ranges[1, owner]) & (rules.worthwhile[1] >= ranges[0, owner]))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from redlang.runtime.arrays import Flags, Floats, Ints
-from redlang.runtime.jit import inner
+from redlang.runtime.jit import inner, kernel
 from redlang.solving.stop import Stop
 from redlang.structure.layers import Layers
 
@@ -89,7 +89,7 @@ def _greatest(ends: tuple, if_works: float, if_fails: float) -> float:
     return one if one > other else other
 
 
-@inner
+@kernel
 def importance_ranges(
     layers: Layers, pairs: Pairs, works: Floats, fails: Floats, wanted: Flags, space: RangeSpace, ranges: Floats
 ) -> None:

@@ -25,12 +25,16 @@ _MOST_RIVALS = 300
 
 
 class Relaxation(NamedTuple):
-    """`works`, `fails` and `price` are by row, and `first` is the tables'. The rows of the series never fail here."""
+    """`works`, `fails` and `price` are by row, and `first` is the tables'. The rows of the series never fail here.
+
+    `multipliers` gives the price of one stored unit of each budget.
+    """
 
     first: Ints
     works: Floats
     fails: Floats
     price: Floats
+    multipliers: Floats
     slope: float
     offset: float
 
@@ -90,4 +94,6 @@ def relaxation_of(problem: Problem, multipliers: Floats, guide: Ints) -> Relaxat
     price = (tables.use[:, :linear] - least[tables.owner]) @ multipliers + hazard(tables.fails) * is_series
     capacity = (problem.limits.budget[:linear] - least.sum(axis=0)) @ multipliers
     offset = rest * (1 + ROUNDING) + (1 - rest) * (capacity + math.log1p(-rest))
-    return Relaxation(tables.first, works, fails, price * (1 - rest), 1 / (1 - rest), float(offset))
+    return Relaxation(
+        tables.first, works, fails, price * (1 - rest), multipliers * (1 - rest), 1 / (1 - rest), float(offset)
+    )

@@ -1,4 +1,4 @@
-"""Branch and bound over boxes of designs, the lowest bound first."""
+"""Finds the local minima by branch and bound over boxes of designs, the lowest bound first."""
 
 import heapq
 import itertools
@@ -11,11 +11,12 @@ import numpy as np
 from redlang.plugin import Problem, Run
 from redlang.runtime.arrays import Flags, Ints
 
-from .boxes import BEST, FOUND, WORST, Box, Rules, narrow, new_box_space
-from .importance import Pairs, work_of
-from .relaxation import ROUNDING, Relaxation
+from .boxes import BEST, WORST, Box, Rules, narrow, new_box_space
+from .importance import work_of
+from .relaxation import ROUNDING
 
 _BATCH = 8
+_MOST_CELLS = 2_000_000
 _MEMORY = 300_000_000
 _WORK_PER_BOX, _WORK_PER_ROW = 50_000, 20
 
@@ -27,39 +28,24 @@ class _Narrowed(NamedTuple):
     box: Box
     cut: int
     doubt: float
-    found: Ints
-    value: float
-    rounds: float
+    rounds: int
 
 
-class BoxSearch:
-    """Covers with boxes the designs of value up to `ceiling` that no one trade improves by more than `slack`.
+class LocalMinima:
+    """Covers with boxes the designs that no one trade improves, and whose value is at most `ceiling`.
 
-    A box is not split once no subsystem leaves its value in more doubt than `grain`. `found` is the best design met,
-    and `value` its value. The caller may lower `ceiling` as the search goes.
+    A box is split until the value is separable in it. The caller may lower `ceiling` as the search goes.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        run: Run,
-        pairs: Pairs,
-        relaxation: Relaxation,
-        slack: float,
-        ceiling: float,
-        grain: float,
-    ) -> None:
-        assert problem.layers is not None
-        self._problem, self._run, self._grain, self.ceiling = problem, run, grain, ceiling
-        worthwhile = relaxation.worthwhile(slack + ROUNDING * ceiling)
-        self._rules = Rules(problem.diagram, problem.layers, pairs, relaxation, worthwhile)
-        self._round_work = work_of(problem.layers, pairs) + _WORK_PER_ROW * len(relaxation.price)
+    def __init__(self, problem: Problem, run: Run, rules: Rules, ceiling: float) -> None:
+        self._problem, self._run, self._rules, self.ceiling = problem, run, rules, ceiling
+        rows = np.ones(len(rules.relaxation.price), np.bool_)
+        self._round_work = work_of(rules.layers, rules.pairs) + _WORK_PER_ROW * len(rows)
         self._spaces, self._ages = threading.local(), itertools.count()
         self._open: list[tuple[float, int, _Narrowed]] = []
-        self._settled, self._settled_bound = np.zeros(len(relaxation.price), np.bool_), math.inf
-        self.found: Ints | None = None
-        self.value = math.inf
-        self._add([(-math.inf, Box(~self._settled, np.outer([0.0, 1.0], np.ones(problem.size))))])
+        self._settled: list[_Narrowed] = []
+        self._settled_bound = math.inf
+        self._add([(-math.inf, Box(rows, np.outer([0.0, 1.0], np.ones(problem.size))))])
 
     @property
     def is_over(self) -> bool:
@@ -68,17 +54,30 @@ class BoxSearch:
 
     @property
     def is_full(self) -> bool:
-        """Whether the open boxes have used up their memory."""
-        return len(self._open) * (len(self._settled) + 24 * self._problem.size + 800) > _MEMORY
+        """Whether the boxes have used up their memory."""
+        each = len(self._problem.tables.fails) + 16 * self._problem.size + 800
+        return (len(self._open) + len(self._settled)) * each > _MEMORY
 
     @property
     def bound(self) -> float:
         """No design sought has a lower value, unless it is above the ceiling."""
         return min(self._settled_bound, self._open[0][0] if self._open else math.inf)
 
-    def rows_left(self) -> Flags:
-        """The rows of all the boxes that may hold a design sought."""
-        return np.any([self._settled, *(own.box.kept for bound, _, own in self._open if bound <= self.ceiling)], axis=0)
+    def boxes(self) -> list[Flags]:
+        """The rows of each box that may hold a design sought."""
+        every = (*self._settled, *(own for _, _, own in self._open))
+        return [own.box.kept for own in every if own.bound <= self.ceiling]
+
+    def designs(self) -> Ints | None:
+        """All the designs in those boxes; None if so many tie that they would be too many."""
+        first, found = self._problem.tables.first, []
+        for kept in self.boxes():
+            rows = np.flatnonzero(kept)
+            choices = np.split(rows, rows.searchsorted(first[1:-1]))
+            if (len(found) + math.prod(map(len, choices))) * self._problem.size > _MOST_CELLS:
+                return None
+            found += itertools.product(*choices)
+        return np.array(found, np.int64).reshape(-1, self._problem.size)
 
     def _narrowed(self, task: tuple[float, Box]) -> _Narrowed:
         (bound, box), rules = task, self._rules
@@ -91,20 +90,18 @@ class BoxSearch:
         split = doubts.argmax()
         middle = math.sqrt(fails[worst[split]]) * math.sqrt(fails[best[split]])
         cut = worst[split] + (fails[worst[split] + 1 : best[split]] > middle).sum()
-        return _Narrowed(bound, box, int(cut), doubts[split], space.rows[FOUND].copy(), *space.tally)
+        return _Narrowed(bound, box, int(cut), doubts[split], int(space.rounds[0]))
 
     def _add(self, tasks: list[tuple[float, Box]]) -> float:
         work = 0.0
         for own in self._run.workers.map(self._narrowed, tasks):
             work += _WORK_PER_BOX + own.rounds * self._round_work
-            if own.value < self.value:
-                self.found, self.value = own.found, own.value
             if own.bound > self.ceiling:
                 continue
-            if own.doubt > self._grain:
+            if own.doubt > ROUNDING * self.ceiling:
                 heapq.heappush(self._open, (own.bound, next(self._ages), own))
             else:
-                self._settled |= own.box.kept
+                self._settled.append(own)
                 self._settled_bound = min(self._settled_bound, own.bound)
         return work
 
