@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -23,7 +24,7 @@ def test_an_outside_package_adds_a_backend_and_a_broken_one_harms_no_other(tmp_p
     (project / "outside.py").write_text((ROOT / "backends/template.py").read_text())
     install = ["install", "--quiet", "--no-index", "--no-build-isolation", "--target", tmp_path / "site", project]
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
-    path = {"PYTHONPATH": str(tmp_path / "site")}
+    path = {"PYTHONPATH": os.pathsep.join([str(tmp_path / "site"), *sys.path])}
 
     compared = spawned("compare", "complex", "--solvers", "broken,outside,greedy", "--json", **path)
     assert [result["solver"] for result in compared.json["results"]] == ["outside", "greedy"]

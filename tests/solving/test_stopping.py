@@ -43,7 +43,7 @@ def test_auto_says_how_to_ask_for_more_time(monkeypatch):
 INTERRUPTING = """
 import os, signal
 from redlang.cli import main
-from redlang.solving.attempt import Board
+from redlang.solving.board import Board
 offer = Board.offer
 def interrupt_once(board, problem, outcome):
     offer(board, problem, outcome)
