@@ -12,6 +12,7 @@ from ...model.arithmetic import plain
 from ...model.display import Displayable
 from ...solving import registry
 from ...solving.progress import Progress
+from ...solving.questions.asking import FOLDING_SOLVERS
 from ...solving.request import Request, check_whole
 from ...solving.result import Result, heading_of
 from ...solving.solve import solve
@@ -20,11 +21,10 @@ from ...solving.supervisor import clock, supervise
 from .folding import folded_points
 from .points import spread, undominated
 from .solves import Tracer
-from .trade_off import cheap_end, end_of, lowered
+from .trade_off import cheap_end, end_of, lowered, traced_column
 
 DEFAULT_SECONDS = 60.0
 _GRID_POINTS = 10
-_FOLDING_SOLVERS = ("auto", "nested")
 # Folding gives all points or none, so it leaves some of the time to solves, which give a few at once.
 _FOLDING_SHARE = 0.6
 
@@ -83,7 +83,7 @@ class _Survey:
     def _trace_band(self, problem: Problem, is_only: bool) -> bool:
         """Add the points of one set of tables; whether none is missing."""
         request, own = self._request, Stop()
-        if request.solver in _FOLDING_SOLVERS:
+        if request.solver in FOLDING_SOLVERS:
             seconds = _FOLDING_SHARE * (self._deadline - clock())
             folded = supervise(
                 lambda: folded_points(problem, self._over, self._most_points, request, own), own, seconds, self._stop
@@ -114,7 +114,7 @@ class _Survey:
 
     def trace_grid(self, model: Model, problem: Problem, end: Fraction) -> None:
         """With a continuous choice every budget has a point of its own, so evenly spaced budgets stand for all."""
-        column, count = problem.limits.linear - 1, self._most_points or _GRID_POINTS
+        column, count = traced_column(problem), self._most_points or _GRID_POINTS
         least = Fraction(problem.stored_range(column)[0]) / problem.scales[column].factor
         for left in range(count, 0, -1):
             if self._stop.is_set():

@@ -20,9 +20,12 @@ from ...solving.result import Result
 from ...solving.scoring import UNDERFLOW, Score, check_constraint, score, totals_of
 from ...solving.stop import Stop
 from .points import improving, spread
+from .trade_off import traced_column
 
 _ALL_SCORED_CELLS = 5000
 _SPOT_CHECKS = 4
+# Near underflow, designs can no longer be told apart, so the curve ends there.
+_SMALLEST = 1e10 * UNDERFLOW
 _BATCH_CELLS = 2_000_000
 
 
@@ -59,7 +62,8 @@ class _Point(Result):
 
     @property
     def _exact_totals(self) -> dict[str, Fraction]:
-        designs, scale = self._designs, self._designs.problem.scales[0]
+        designs = self._designs
+        scale = designs.problem.scales[traced_column(designs.problem)]
         if scale.error or len(self.model.resources) > 1:
             return totals_of(self.model, self.fillings)
         return {designs.over: Fraction(designs.curve.cost[designs.points[self._index]]) / scale.factor}
@@ -67,11 +71,11 @@ class _Point(Result):
     @cached_property
     def score(self) -> Score:  # type: ignore[override]
         model, curve, point = self.model, self._designs.curve, self._designs.points[self._index]
-        budgets = [limit for limit in model.limits if isinstance(limit, Constraint)]
-        if len(model.limits) > 1:
+        budget, *others = model.limits
+        if others or not isinstance(budget, Constraint):
             return score(model, self.fillings)
         totals, fails = self._exact_totals, float(curve.fails[point])
-        checks = [check_constraint(model, budget, (), totals) for budget in budgets]
+        checks = [check_constraint(model, budget, (), totals)]
         return Score(float(curve.works[point]), fails, totals, checks, Fraction(fails))
 
     @property
@@ -94,11 +98,12 @@ def folded_points(
     """
     with closing(Threads(request.workers)) as workers:
         curve = cost_curve(problem, stop.flag, workers.map)
-    if curve is None or ((curve.fails > 0) & (curve.fails < UNDERFLOW)).any():
+    if curve is None:
         return None
-    points = np.flatnonzero(curve.fails <= problem.target)
+    is_lost = np.logical_or.accumulate((curve.fails > 0) & (curve.fails < _SMALLEST))
+    points = np.flatnonzero((curve.fails <= problem.target) & ~is_lost)
     points = points[improving(curve.fails[points].tolist())]
-    if error := problem.scales[0].error:
+    if error := problem.scales[traced_column(problem)].error:
         # Rounding may have stored a design of the same cost as dearer. It is better, so it takes the point's place.
         points = points[np.diff(curve.cost[points], append=np.inf) > error]
     chosen = points[spread(curve.cost[points], most_points)]
@@ -110,4 +115,4 @@ def folded_points(
         if stop.is_set() or not _agree(found[index], scored, over):
             return None
         found[index] = scored
-    return found, len(chosen) == len(points)
+    return found, len(chosen) == len(points) and not is_lost.any()

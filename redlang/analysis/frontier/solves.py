@@ -19,6 +19,7 @@ from ...solving.solve import solve
 from ...solving.stop import Stop
 from ...solving.supervisor import clock
 from .points import TIE
+from .trade_off import traced_column
 
 _COARSE_POINTS = 8
 _SHARE_OF_TIME = 0.1
@@ -38,7 +39,7 @@ class Tracer:
 
     def __init__(self, problem: Problem, request: Request, stop: Stop, progress: Progress, deadline: float) -> None:
         self._problem, self._request, self._stop, self._progress = problem, request, stop, progress
-        self._column, backend = problem.limits.linear - 1, registry.load(request.solver)
+        self._column, backend = traced_column(problem), registry.load(request.solver)
         self._starts_warm = backend.takes_start and backend.proves
         self._deadline = deadline
         self._answers: list[_Answer] = []

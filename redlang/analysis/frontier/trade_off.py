@@ -12,9 +12,12 @@ from ...lowering.ranges import check_ranges_close
 from ...model import Constraint, Model, ModelError, Number, Target, Variable
 from ...model.arithmetic import plain
 from ...model.diagnostics import did_you_mean
+from ...solving.request import Request
+from ...solving.solve import solve
 
+_SECONDS_FOR_END = 5.0
 _NO_END = Fraction(10**200)
-# With nothing else to end it, the curve of a least-cost model goes this far past a design that meets the target.
+# With nothing else to end it, the curve of a least-cost model goes this far past a good design.
 _PAST_TARGET = Fraction(3, 2)
 # Costs that agree to 1e-9 count as equal, which leaves room for a few rounding errors of this share.
 _RESOLUTION = 2.5e-10
@@ -31,7 +34,7 @@ def _stated_ends(model: Model, over: str) -> dict[Constraint, Fraction]:
 
 
 def lowered(model: Model, over: str, end: Fraction) -> Problem:
-    """The budget on `over` is the last linear limit. A model that minimises loses its objective and its target."""
+    """The question within `end`. A model that minimises loses its objective, and its target: that is the other axis."""
     ends = _stated_ends(model, over)
     kept = [limit for limit in model.limits if limit not in ends and not (model.minimize and isinstance(limit, Target))]
     budget = Constraint(f"{over} <= {plain(end)}", Variable("total", over), "<=", Number(end), model.location)
@@ -40,17 +43,26 @@ def lowered(model: Model, over: str, end: Fraction) -> Problem:
     return lower(asked)
 
 
+def traced_column(problem: Problem) -> int:
+    """The column of the resource that `lowered` limits: the last budget's, but for one kept free for a frequency."""
+    return problem.limits.linear - 1 - (problem.model.most_frequency is not None)
+
+
 def _natural_end(model: Model, over: str) -> Fraction:
     endless = ModelError(f"the model has no limit on '{over}'", model.location, "say where to end with --to")
-    if model.has_choices:
-        raise endless
     is_open = any(part.redundancy and part.redundancy[1] is None for part in model.components)
-    if model.minimize is not None and is_open and (ceiling := lower(model).ceiling) is not None:
+    if model.has_choices or (model.failure_price and is_open):
+        best = solve(model, Request("auto", time_limit=_SECONDS_FOR_END))
+        if best.score is not None and best.score.resources[over] > 0:
+            return Fraction(f"{float(_PAST_TARGET * best.score.resources[over]):.3g}")
+        if model.has_choices:
+            raise endless
+    elif model.minimize is not None and is_open and (ceiling := lower(model).ceiling) is not None:
         if model.cost != Variable("total", over):
             raise endless
         return Fraction(f"{float(max(ceiling, _PAST_TARGET * ceiling)):.3g}")
     problem = lowered(model, over, _NO_END)
-    column = problem.limits.linear - 1
+    column = traced_column(problem)
     scale = problem.scales[column]
     return (Fraction(problem.stored_range(column)[1]) + scale.error) / scale.factor
 
@@ -70,7 +82,7 @@ def end_of(model: Model, over: str, to: float | None) -> Fraction:
 
 def cheap_end(problem: Problem) -> Fraction | None:
     """The cost up to which rounding may hide a point of the frontier; None if no design is that cheap."""
-    column = problem.limits.linear - 1
+    column = traced_column(problem)
     scale, least = problem.scales[column], problem.stored_range(column)[0]
     blurred = scale.error / _RESOLUTION
     return Fraction(blurred) / scale.factor if scale.error and least <= blurred else None

@@ -17,7 +17,7 @@ def _improve(base: float, gain: float, point: int, fails: Floats, least: Floats,
     for cost in range(len(least)):
         value = base + gain * fails[cost]
         picks[cost] = point if value < least[cost] else picks[cost]
-        least[cost] = value if value < least[cost] else least[cost]  # noqa: FURB136
+        least[cost] = value if value < least[cost] else least[cost]
 
 
 @kernel

@@ -181,3 +181,24 @@ def pareto_points(need: int, ends: Ints, cost: Floats, fails: Floats, room: floa
                     return -1
         grain //= 4
     return _keep_unbeaten(space, count)
+
+
+@tiered()
+def keep_hull(cost: Floats, fails: Floats, steepest: float, points: Ints) -> int:
+    """Of Pareto points, cheapest first, move to the front the hull's vertices up to a slope; their number."""
+    kept = 0
+    for point in points:
+        while kept > 1:
+            first, last = points[kept - 2], points[kept - 1]
+            gained, gains = fails[first] - fails[last], fails[last] - fails[point]
+            if (cost[last] - cost[first]) * gains < (cost[point] - cost[last]) * gained:
+                break
+            kept -= 1
+        points[kept] = point
+        kept += 1
+    while kept > 1:
+        first, last = points[kept - 2], points[kept - 1]
+        if cost[last] - cost[first] <= steepest * (fails[first] - fails[last]):
+            break
+        kept -= 1
+    return kept

@@ -14,7 +14,7 @@ from ...structure.build import diagram_of
 from ...structure.layers import Layers, layers_of
 from ..dominance import undominated
 from .convolution import dense_points, is_dense
-from .staircase import MOST_INPUTS, new_space, pareto_points
+from .staircase import MOST_INPUTS, keep_hull, new_space, pareto_points
 
 _POINTS_PER_ROW = 4
 _BOXES_PER_CELL = 100
@@ -64,12 +64,14 @@ class Allowance(NamedTuple):
 
     The first `len(slack)` columns are budgets, of which a module may use `slack` more than its least. No table may
     have more than `rows` rows, and no step may work on more than `cells` numbers. Setting `stop[0]` ends the work.
+    With `steepest`, a table of one cost keeps only its lower convex hull, up to that cost for a unit of unreliability.
     """
 
     slack: Floats
     rows: int
     cells: int
     stop: Ints
+    steepest: float | None = None
 
 
 class _Part(NamedTuple):
@@ -128,7 +130,7 @@ def _picks_by_layers(layers: Layers, tables: Sequence[Table], allowance: Allowan
     return picks
 
 
-def _worth_their_cost(table: Table) -> Ints:
+def worth_their_cost(table: Table) -> Ints:
     """The rows that fail less than every cheaper row, cheapest first."""
     order = np.lexsort((table.fails[:, 0], table.use[:, 0]))
     fails = table.fails[order, 0]
@@ -147,7 +149,7 @@ def _sparse_points(need: int, costs: list[Floats], fails: list[Floats], allowanc
 
 def _picks_by_staircase(need: int, tables: Sequence[Table], allowance: Allowance) -> Ints | None:
     """The same for one gate, one budget and one scenario, without looking at every pick."""
-    rows = [_worth_their_cost(table) for table in tables]
+    rows = [worth_their_cost(table) for table in tables]
     costs = [table.use[own, 0] - table.use[own[0], 0] for table, own in zip(tables, rows)]
     fails = [table.fails[own, 0] for table, own in zip(tables, rows)]
     points: Sequence[Ints] | None
@@ -189,5 +191,8 @@ def folded(structure: Structure, members: Sequence[Module], allowance: Allowance
         works, fails = (_step(layers, level, side, tables[place], picks[:, place]) for side in (works, fails))
     use = np.sum([table.use[rows] for table, rows in zip(tables, picks.T)], axis=0)
     order = np.argsort(-fails[:, 0].sum(axis=1), kind="stable")
+    if allowance.steepest is not None:
+        order = worth_their_cost(Table(works[:, 0], fails[:, 0], use))
+        order = order[: keep_hull(use[:, 0].copy(), fails[:, 0, 0].copy(), allowance.steepest, order)]
     table = Table(np.minimum(works[order, 0], 1.0), np.minimum(fails[order, 0], 1.0), use[order])
     return Module(table, members, picks[order].astype(np.int32))

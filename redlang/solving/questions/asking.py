@@ -9,6 +9,8 @@ from ..stop import Stop
 
 # A part of the search is left once it could gain no more than this share. The rest of the gap is for rounding.
 NO_GAIN = OPTIMALITY_GAP / 4
+# Under these solvers the core may fold a nested diagram itself, where that answers many questions at once.
+FOLDING_SOLVERS = ("auto", "nested")
 
 
 class Inquiry(NamedTuple):

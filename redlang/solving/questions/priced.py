@@ -7,9 +7,10 @@ import heapq
 import math
 from typing import NamedTuple
 
+from ...lowering.modules import priced_curve
 from ...lowering.problem import Problem
 from ..contract import Outcome, Report
-from .asking import Inquiry, bound_of
+from .asking import FOLDING_SOLVERS, Inquiry, bound_of
 from .tally import Tally
 
 _MOST_HEURISTIC_QUESTIONS = 40
@@ -28,6 +29,17 @@ class _Costs(NamedTuple):
     proven: float
 
 
+def _without_limits(tally: Tally, inquiry: Inquiry, problem: Problem) -> float:
+    """The least sum if no limit and no target is kept, where a nested diagram tells it. That may settle all."""
+    curve = priced_curve(problem, inquiry.stop.flag) if inquiry.solver in FOLDING_SOLVERS else None
+    if curve is None:
+        return -math.inf
+    sums = curve.cost / float(problem.cost_scale.factor) + problem.failure_price * curve.fails
+    rows = curve.rows(sums.argmin(keepdims=True))[0]
+    tally.offer(Outcome(rows))
+    return problem.value(rows)
+
+
 def least_priced(inquiry: Inquiry, problem: Problem, report: Report) -> Outcome:
     """Split the range of cost that promises most, until none promises a gain."""
     tally, price, column = Tally(inquiry, problem, report), problem.failure_price, problem.limits.linear - 1
@@ -41,8 +53,11 @@ def least_priced(inquiry: Inquiry, problem: Problem, report: Report) -> Outcome:
             heapq.heappush(pending, _Costs(least_sum(low, seen), low, high, seen, proven))
 
     def bound() -> float:
-        return min([closed, *(least_sum(costs.low, costs.proven) for costs in pending)])
+        return max(floor, min([closed, *(least_sum(costs.low, costs.proven) for costs in pending)]))
 
+    floor = _without_limits(tally, inquiry, problem)
+    if floor >= tally.cutoff:
+        return tally.outcome(floor)
     lowest, highest = problem.stored_range(column)
     add(lowest, min(highest, problem.limits.budget[column]), 0.0, 0.0)
     closed, most_questions = math.inf, math.inf if inquiry.proves else _MOST_HEURISTIC_QUESTIONS
