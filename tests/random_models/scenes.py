@@ -59,7 +59,7 @@ def nodes_of(draw):
     """Values of a draw, and weights that add up to 1."""
     numbers = [float(number) for number in draw.parameters]
     if draw.family in ("lognormal", "gamma"):
-        scores = np.arange(-7, 12, 1 / 3)
+        scores = np.arange(-14, 14, 0.4) if draw.family == "lognormal" else np.arange(-7, 12, 1 / 3)
         values, weights = quantile(draw, scores), np.exp(-(scores**2) / 2)
     elif draw.family == "beta":
         nodes, weights = special.roots_jacobi(24, numbers[1] - 1, numbers[0] - 1)
