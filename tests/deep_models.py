@@ -92,6 +92,22 @@ def _gates(chance, size, shared):
     return gates
 
 
+def wide_model(seed, size, resources, kinds=None):
+    """A model too large for brute force, with only `kinds` different components if that is given."""
+    chance = random.Random(seed)
+    parts = [
+        [
+            (round(chance.uniform(0.02, 0.3), 3), [chance.randint(1, 30) for _ in range(resources)])
+            for _ in range(options)
+        ]
+        for options in chance.choices((1, 1, 2), k=kinds or size)
+    ]
+    options = chance.choices(parts, k=size) if kinds else parts
+    gates = [(size, list(range(size)))] if kinds and seed % 4 < 2 else _gates(chance, size, 0.0)
+    budgets = [int(chance.uniform(1.5, 2.2) * sum(own[0][1][column] for own in options)) for column in range(resources)]
+    return DeepModel(options, [range(1, 5)] * size, gates, budgets)
+
+
 def deep_model(seed, shared=0.0, resources=None, least_cost=None, most_designs=60_000):
     """`shared` is the chance that a gate also uses something that belongs elsewhere."""
     chance = random.Random(seed)

@@ -90,6 +90,9 @@ class Nested(Backend):
         first = _Question(within, run, start if start is not None and within.is_feasible(start) else None)
         first.proof.work()
         cheapest = first.outcome()
+        if cheapest.rows is None and not cheapest.proven:
+            plain = filter(within.is_feasible, (problem.smallest(), problem.tables.first[1:] - 1))
+            return replace(cheapest, rows=next(plain, None))
         if problem.cost_column is None or not cheapest.proven or cheapest.rows is None:
             return cheapest
         quiet = replace(run, report=lambda outcome: run.report(replace(outcome, bound=None)))

@@ -61,6 +61,11 @@ class Forest:
         """For each term, whether it has gates."""
         return self.nodes.width[self.terms] > 0
 
+    @property
+    def is_one_parallel(self) -> bool:
+        """Whether the whole system is one parallel gate."""
+        return len(self.terms) == 1 and (int(self.nodes.need[-1]), int(self.nodes.width[-1])) == (1, 2)
+
     def problem_rows(self, problem: Problem, rows: Ints) -> Ints:
         """The problem's rows for one row of each leaf."""
         own, found, is_plain = rows - self.first[:-1], problem.tables.first[:-1].copy(), self.places >= 0

@@ -98,7 +98,7 @@ class Passes:
 
     def _try_listing(self, sieve: Sieve, is_within: Flags, work_left: Ints) -> Lists | None:
         forest, share, width = self._forest, self._list_share, self._forest.use.shape[1] + 1
-        rows, capacity = len(forest.tasks) * share, share // 2 + self._longest_table
+        rows, capacity = len(forest.tasks) * share + 1, share // 2 + self._longest_table
         lists = Lists(np.empty_like(forest.nodes.rows), np.empty((rows, width)), np.empty(rows, np.int64))
 
         def work(task: int, scratch: Scratch) -> bool:
@@ -106,12 +106,17 @@ class Passes:
             roomy = scratch if capacity <= self._candidates else new_scratch(capacity, scratch.stop)
             roomy.free[:] = scratch.free
             leaves = forest.use, forest.fails, is_within
-            return list_rows(forest.nodes, *forest.tasks[task], leaves, sieve, lists, roomy, found, work_left[task])
+            start, end = forest.tasks[task]
+            end -= forest.is_one_parallel
+            return list_rows(forest.nodes, start, end, leaves, sieve, lists, roomy, found, work_left[task])
 
         return lists if self._each_task(work, share) else None
 
     def listed(self, sieve: Sieve, is_within: Flags, most_work: float) -> tuple[Lists, float]:
-        """Every node's rows that pass the sieve, and the work that took."""
+        """Every node's rows that pass the sieve, and the work that took.
+
+        A parallel gate that is the whole system gets no list, but the last place is kept free for one row of it.
+        """
         tasks, columns = len(self._forest.tasks), self._forest.use.shape[1] + 2
         while True:
             # The tasks' counters lie a cache line apart.

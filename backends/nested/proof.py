@@ -30,7 +30,7 @@ _OVERRUN, _HASTE = 10, 16
 _REACH = 8
 # A core's work grows about as this power of its gap.
 _STEEPNESS = 4
-_MOST_BRANCH_BYTES = 300_000_000
+_BRANCH_BYTES_PER_NODE, _MOST_BRANCH_BYTES = 250, 600_000_000
 
 
 @dataclass(eq=False)
@@ -86,7 +86,7 @@ class Proof:
         return best_dual(lambda weights: self._relax(weights, region), self.offer, self._room, self._aim, start, known)
 
     def _first_design(self, region: Region) -> None:
-        """Offer a design of the relaxation that keeps every budget, and raise the first bound."""
+        """Offer a design of the relaxation that keeps every budget, if there is one."""
         relaxation = self._relax(1 / np.maximum(self._room[:-1], 1.0), region)
         low, high = 0, relaxation.critical_edge(self._room, self._aim) + self._is_cost
         while low <= high:
@@ -188,8 +188,11 @@ class Proof:
             if level > self.level:
                 self.level = level
                 self._on_change()
-            for part in self._step(branch):
-                self._add(part)
+            with suppress(EmptyRegionError):
+                for part in self._step(branch):
+                    self._add(part)
+            if len(self._waiting) * len(self._forest.nodes.need) * _BRANCH_BYTES_PER_NODE > _MOST_BRANCH_BYTES:
+                raise GaveUpError
 
     def work(self) -> None:
         """Go on until the proof is done, the run is stopped, or memory would run out."""
