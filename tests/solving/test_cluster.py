@@ -17,6 +17,7 @@ from redlang.analysis.study import run_study
 from redlang.solving.cluster import Cluster
 from redlang.solving.progress import Progress
 from redlang.solving.request import Request
+from redlang.solving.stop import Stop
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -61,7 +62,7 @@ def started(folder, workers, **environment):
         worker = "worker", address, "--nthreads", "1", "--no-nanny"
         processes = [stack.enter_context(dask(folder, *worker, **environment)) for _ in range(workers)]
         with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(workers, timeout=200)
+            wait_until(lambda: len(client.nthreads()) == workers)
         yield address, processes, scheduler
 
 
@@ -115,6 +116,13 @@ def test_a_lost_scheduler_leaves_the_work_that_finished(cluster, caplog):
     assert study.stopped_by == "cluster_lost"
     assert 3 <= len(study.trials) == progress.done < progress.total
     assert "Traceback" not in caplog.text
+
+
+def test_a_scheduler_lost_before_any_answer_is_a_clear_error(tmp_path):
+    with started(tmp_path, 0) as (address, _, scheduler), contextlib.closing(Cluster(address)) as executor:
+        scheduler.kill()
+        with pytest.raises(redlang.ModelError, match="lost the Dask scheduler at"):
+            list(executor.each(max, [1], Stop()))
 
 
 def test_a_worker_without_this_release_is_named_at_once(tmp_path, monkeypatch):
