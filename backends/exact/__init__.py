@@ -3,15 +3,37 @@
 from dataclasses import replace
 
 from redlang.lowering.modules import reduced
+from redlang.model import Network
 from redlang.plugin import Backend, Outcome, Problem, Run, Settings
+from redlang.structure.layers import layers_of
+from redlang.structure.sifting import sifted
 
 from ..search import Sampler, is_searchable
 from .cheapest import Cheapest
 from .incumbent import Incumbent
 from .proof import Proof
 
+_LEAST_SIFTED, _SIFTING_WORK = 2000, 100_000_000
+
+
+def _reordered(problem: Problem, run: Run) -> Problem:
+    """The problem with its diagram in an order that makes the layers narrow, if they are many."""
+    assert problem.layers is not None
+    if problem.layers.first[-1] < _LEAST_SIFTED or isinstance(problem.structure, Network):
+        return problem
+    if "sifted" not in problem.memo:
+        diagram = sifted(problem.layers, _SIFTING_WORK, run.stop.flag)
+        layers = diagram and layers_of(diagram, problem.size)
+        problem.memo["sifted"] = layers and {"diagram": diagram, "layers": layers}
+    if not problem.memo["sifted"]:
+        return problem
+    problem = replace(problem, memo=problem.memo["sifted"])
+    vars(problem)["diagram"] = problem.memo["diagram"]
+    return problem
+
 
 def _prove(problem: Problem, run: Run, search_first: bool) -> Outcome:
+    problem = _reordered(problem, run)
     sampler = Sampler(problem, run)
     if search_first:
         sampler.run_round()

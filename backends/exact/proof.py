@@ -18,6 +18,7 @@ from .lagrangian_bound import LagrangianBound
 from .multipliers import hazard, multipliers_near, surrogate_of
 from .partial_designs import packed
 from .reduced_problem import ReducedProblem, reduced_problem
+from .stars import StarSearch
 from .surrogate_bound import surrogate_bound
 
 _FIRST_WORK = 1e6
@@ -112,19 +113,20 @@ class Proof:
         incumbent.offer(reduced.design([len(level.fails) - 1 for level in reduced.levels]))
         incumbent.raise_bound(reduced.least_unreliability())
         lagrangian, last = LagrangianBound(reduced, self._run), _FIRST_LAGRANGIAN_STAGE + len(_VECTORS) - 1
-        if incumbent.rows is None and not self._is_over:
-            self._first_guide(reduced, lagrangian)
-        finder = None if reduced.is_series else CoreFinder(reduced, incumbent, self._run, self._guide)
+        stars = None if self._is_over else StarSearch(incumbent, self._run)
+        finder = None
         for stage in itertools.islice(range(last + 1), stages):
             work = _FIRST_WORK * _GROWTH**stage
             search_work = _SEARCH_SHARE * work + _STEP_WORK * len(reduced.levels)
+            if stars:
+                stars.advance(search_work)
+            if stage == 0 and incumbent.rows is None and not self._is_over:
+                self._first_guide(reduced, lagrangian)
+            if stage == _FIRST_CORE_STAGE and not reduced.is_series:
+                finder = CoreFinder(reduced, incumbent, self._run, self._guide)
             if stage >= _FIRST_LAGRANGIAN_STAGE:
                 self._anneal(_ANNEALING_SHARE * search_work)
-            if (
-                finder
-                and stage >= _FIRST_CORE_STAGE
-                and (core := self._smaller_core(finder, _CORE_SHARE * search_work))
-            ):
+            if finder and (core := self._smaller_core(finder, _CORE_SHARE * search_work)):
                 self._core, reduced = core, reduced_problem(incumbent.problem, core.rows)
                 if reduced is None:
                     incumbent.raise_bound(math.inf)

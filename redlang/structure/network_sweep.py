@@ -146,9 +146,9 @@ def _expand(
     return count
 
 
-def network_diagram(network: Network) -> Diagram:
-    """The network's diagram, found without listing its paths."""
-    levels, width = _plan(network, ordered_links(network))
+def network_diagram(network: Network, links: list[Link] | None = None) -> Diagram:
+    """The network's diagram, found without listing its paths. `links` may give the order in which to take them."""
+    levels, width = _plan(network, links or ordered_links(network))
     states = np.zeros((1, _ROWS + width), np.int64)
     layers, first = [], [0]
     for level in levels:
