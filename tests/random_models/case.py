@@ -107,7 +107,7 @@ class Copies:
     block: Gate
     fewest: int
     most: int | None
-    need: int = 1
+    need: int | Formula = 1
 
     def fits(self, open_end, grid):
         return [Fit((units,)) for units in range(self.fewest, (open_end if self.most is None else self.most) + 1)]

@@ -4,16 +4,16 @@ import random
 from dataclasses import replace
 from decimal import Decimal
 
-from .case import Case, Copies, Gate, Sketch, names_in, nodes_in
+from .case import Case, Copies, Formula, Gate, Sketch, names_in, nodes_in
 from .drawing_goals import with_goals
-from .drawing_parts import PartDrawer
+from .drawing_parts import QUORUMS, PartDrawer
 from .oracle import passed_by_state
 from .scenes import with_few_scenes
 from .structures import random_structure
 
 RELEASED = (
     *("formulas", "wide ranges", "open ranges", "overrides", "units", "magnitudes", "ties", "coupled", "high powers"),
-    "deep",
+    *("deep", "extremes"),
 )
 STYLES = ("units", "loops", "defaults", "tables", "fault trees", "imports")
 FEATURES = (
@@ -47,6 +47,8 @@ def _copies(rng, names, features):
         inside = rng.sample(names, rng.randint(1, min(2 + ("deep" in features), len(names))))
         need = rng.choice([1, 1, 1, 2])
         fewest, most = rng.choice([0, *[need] * 5]), need + rng.randint(0, 2)
+        most = None if "open ranges" in features and "negation" not in features and rng.random() < 0.5 else most
+        need = Formula(rng.choice(QUORUMS)) if "quorum" in features and need == 1 else need
         blocks.append(Copies(f"b{number}", replace(_tree(rng, inside, features), name=""), fewest, most, need))
         names = [*(name for name in names if name not in inside), f"b{number}"]
     return tuple(blocks), names
@@ -95,7 +97,7 @@ def _causes(rng, sources, system):
 
 def _demand(rng):
     shares = rng.choice([["1"], ["0.25", "0.75"], ["0.2", "0.5", "0.3"]])
-    return tuple(zip(rng.sample(range(10, 130, 10), len(shares)), map(Decimal, shares)))
+    return tuple(zip(rng.sample(range(0 if len(shares) > 1 else 10, 130, 10), len(shares)), map(Decimal, shares)))
 
 
 def features_of(seed, among=FEATURES):

@@ -23,7 +23,7 @@ _GROWING = (
 _UNEVEN = ("{a} / n", "{a} * (n - 3)^2", "{a} * n * 0.8^n", "{a} * min(n, 2)", "9 - {a} * n", "n - 2 * floor(n / 2)")
 _STEEP = ("{a} * (n + exp(n / 4))", "{a} * 2^n", "{a} * n^9", "{a} * exp(n)")
 _OF_BADNESS = ("{a} * n / {x}", "{a} * (n + exp(n / 4)) / {x}^1.5", "n * ({a} + ({x} - 3)^2)", "{a} * n * exp(-{x})")
-_QUORUMS = ("floor(n / 2) + 1", "ceil(2 * n / 3)", "max(1, n - 2)")
+QUORUMS = ("floor(n / 2) + 1", "ceil(2 * n / 3)", "max(1, n - 2)")
 _NEED_RATES = {"standby", "crews", "repair in a mission", "frequency", "proof tests"}
 _IN_SERVICE = {"frequency", "proof tests"}
 
@@ -44,6 +44,8 @@ class PartDrawer:
         return Decimal(self.rng.choice(choices.split()))
 
     def _probability(self):
+        if "extremes" in self.has and not self.has & {"uncertainty", "choices", "common cause"}:
+            return self.pick("0 1 0.999999 1e-30 0.5")
         if "ties" in self.features:
             return self.pick("0.3 0.3 0.2")
         return Decimal(self.rng.randint(1, 45)).scaleb(-2 - self.rng.randint(0, self.smallness * 2))
@@ -97,7 +99,7 @@ class PartDrawer:
         elif "uncertainty" in self.has:
             fields[field] = self._draw(field, value, owner)
         if "capacity" in self.has:
-            fields["capacity"] = self.pick("20 25 40 50 100")
+            fields["capacity"] = self.pick("0 0.25 12.5 1000" if "extremes" in self.has else "20 25 40 50 100")
         if "formulas" in self.has and not isinstance(fields["cost"], Formula):
             fields[self.rng.choice(["cost", "cost", "weight"])] = self._formula()
         if "wide ranges" in self.has and not isinstance(fields["cost"], Formula) and self.rng.random() < 0.7:
@@ -114,10 +116,10 @@ class PartDrawer:
         choices = _GROWING if "open ranges" in self.features else _GROWING + _UNEVEN
         return Formula(self.rng.choice(choices).format(a=self._amount()))
 
-    def _shared(self, options):
+    def _shared(self, name, options):
         rng, has, fields = self.rng, self.has, {}
         if "quorum" in has:
-            fields["need"] = Formula(rng.choice(_QUORUMS))
+            fields["need"] = Formula(rng.choice(QUORUMS))
         elif rng.random() < 0.2:
             fields["need"] = Decimal(2)
         if "standby" in has:
@@ -132,6 +134,9 @@ class PartDrawer:
             fields["crews"] = self.pick("1 1 2")
         if "parts" in has:
             fields["parts"] = self.pick("2 3 10")
+        shares = sorted(fields.keys() & {"beta", "dormancy", "switch"})
+        if "uncertainty" in has and shares and len(options) == 1 and rng.random() < 0.3:
+            fields[shares[0]] = Draw("uniform", (fields[shares[0]] / 2, fields[shares[0]]), f"{name}.shared")
         if "overrides" in has:
             resource = "weight" if "choices" in has else rng.choice(["cost", "weight"])
             fields[resource] = Formula(
@@ -150,7 +155,7 @@ class PartDrawer:
         is_timed |= "units" in self.has
         count = 3 if "overrides" in self.has else 1 if "wide ranges" in self.has else rng.choice([1, 1, 1, 1, 2, 3])
         options = [self._option(is_timed, f"{name}.{place}") for place in range(count)]
-        shared = self._shared(options)
+        shared = self._shared(name, options)
         if count == 1:
             shared, options = shared | options[0], [{}]
         need = 2 if shared.get("need") == 2 else 1

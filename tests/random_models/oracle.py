@@ -11,7 +11,7 @@ import numpy as np
 from .case import RESOURCES, Copies, Sketch
 from .formulas import exact, exactly, holds, roughly
 from .scenes import scenes_of
-from .subsystems import behaviour, use_of
+from .subsystems import behaviour, need_of, use_of
 
 
 class Table(NamedTuple):
@@ -129,7 +129,8 @@ class Designs:
         one = {level: _expected(passed == level, [t.chances for t in tables]) for level in {0, *passed.flat}}
         needs_frequency = self.case.most_frequency is not None or math.prod(self.shape) == 1
         falls = _falls(passed, tables) if needs_frequency else {}
-        return _table([_copied(one, falls, fit.counts[0], place.need) for fit in self.fits[place.name]], one[0].shape)
+        counts = [fit.counts[0] for fit in self.fits[place.name]]
+        return _table([_copied(one, falls, n, need_of({"need": place.need}, n)) for n in counts], one[0].shape)
 
     @cached_property
     def _system(self):

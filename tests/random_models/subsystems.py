@@ -74,7 +74,8 @@ class Units:
         if law:
             return self.parts * -np.log1p(-special.gammainc(int(law.shape), float(law.size) * self.mission))
         if "works" in self.fields:
-            return self.parts * -np.log(self.number("works"))
+            works = self.fit.chosen if isinstance(self.fields["works"], Span) else self.fields["works"]
+            return self.parts * -np.log1p(-float(1 - works))
         return self.parts * -np.log1p(-self.number("fails")) if "fails" in self.fields else self.rate * self.mission
 
     def unrepaired(self):

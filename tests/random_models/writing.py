@@ -92,6 +92,8 @@ class Writer:
 
     def names(self, names):
         family = [part.name for part in self.family]
+        if "loops" in self.case.style and not self.case.causes and sorted(names) == sorted(self.case.places):
+            return "all"
         if "loops" in self.case.style and family and set(family) <= set(names):
             names = ["m[*]", *(name for name in names if name not in family)]
         return ", ".join(names)
@@ -120,9 +122,8 @@ class Writer:
 
     def ranges(self):
         for place in self.case.places.values():
-            ending = " mixed" * getattr(place, "mixed", False) + f" need {getattr(place, 'need', 1)}".removesuffix(
-                " need 1"
-            )
+            need = getattr(place, "need", 1)
+            ending = " mixed" * getattr(place, "mixed", False) + f" need {getattr(need, 'text', need)}" * (need != 1)
             yield f"redundancy {place.name} in {place.fewest}..{'' if place.most is None else place.most}{ending}"
 
     def goals(self):
