@@ -1,7 +1,7 @@
 """Ways to drive `exact` through all its stages on small models, and to stop it anywhere."""
 
 import pytest
-from redlang.backends.exact import branch_and_bound, cheapest, proof
+from redlang.backends.exact import branch_and_bound, cheapest, levels, proof
 from redlang.backends.exact.core import finder, local_minima
 
 from redlang.plugin import Run, Settings
@@ -35,6 +35,8 @@ def core_first(monkeypatch):
 def forced(request, monkeypatch):
     """One way to a proof: the stages, the listing of designs from the local minima, or a search of the core."""
     request.getfixturevalue("cramped" if request.param == "cramped" else "core_first")
+    # Or else a small model would be collapsed into one table, and leave nothing to search.
+    monkeypatch.setattr(levels, "_MOST_COMBINATIONS", 30)
     if request.param == "core":
         monkeypatch.setattr(local_minima, "_MOST_CELLS", 0)
 

@@ -1,6 +1,9 @@
 """`exact`: branch and bound along the decision diagram. docs/proofs.md describes the method."""
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from redlang.lowering.modules import reduced
 from redlang.model import Network
@@ -13,6 +16,8 @@ from .cheapest import Cheapest
 from .incumbent import Incumbent
 from .proof import Proof
 
+# So few designs are proven at once, and a first run would spend seconds compiling the search.
+_FEW_DESIGNS = 20_000
 _LEAST_SIFTED, _SIFTING_WORK = 2000, 100_000_000
 
 
@@ -35,7 +40,7 @@ def _reordered(problem: Problem, run: Run) -> Problem:
 def _prove(problem: Problem, run: Run, search_first: bool) -> Outcome:
     problem = _reordered(problem, run)
     sampler = Sampler(problem, run)
-    if search_first:
+    if search_first and np.log(np.diff(problem.tables.first)).sum() > math.log(_FEW_DESIGNS):
         sampler.run_round()
     if problem.cost_column is not None:
         return Cheapest(problem, problem.cost_column, run, sampler).solve()

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from exact_rig import StopAfter, run_backend
 from helpers import close
-from redlang.backends.exact import proof
+from redlang.backends.exact import levels, proof
 from redlang.backends.exact.stars import search
 
 import redlang
@@ -23,6 +23,7 @@ def stars_alone(monkeypatch):
     for name, value in {"_LEAST_POSITIONS": 0, "_LEAST_TIGHTNESS": -np.inf, "_TASK_WORK": 0, "_ROUNDS": 20}.items():
         monkeypatch.setattr(search, name, value)
     monkeypatch.setattr(proof, "_ANNEALING_SHARE", 0)
+    monkeypatch.setattr(levels, "_MOST_COMBINATIONS", 0)
     return begun
 
 
