@@ -40,14 +40,16 @@ def _tree(rng, names, features):
     return pool[0]
 
 
-def _copies(rng, names, features):
+def _copies(rng, parts, features):
     """Blocks with copies, side by side or nested, and the names that are left outside them."""
-    blocks = []
+    blocks, names = [], [part.name for part in parts]
+    # Only a block that cannot be empty costs more with each copy.
+    never_empty = {part.name for part in parts if part.fewest and not {"negation", "quorum"} & features}
     for number in range(rng.choice([1, 1, 2])):
         inside = rng.sample(names, rng.randint(1, min(2 + ("deep" in features), len(names))))
         need = rng.choice([1, 1, 1, 2])
         fewest, most = rng.choice([0, *[need] * 5]), need + rng.randint(0, 2)
-        most = None if "open ranges" in features and "negation" not in features and rng.random() < 0.5 else most
+        most = None if "open ranges" in features and never_empty >= {*inside} and rng.random() < 0.5 else most
         need = Formula(rng.choice(QUORUMS)) if "quorum" in features and need == 1 else need
         blocks.append(Copies(f"b{number}", replace(_tree(rng, inside, features), name=""), fewest, most, need))
         names = [*(name for name in names if name not in inside), f"b{number}"]
@@ -114,7 +116,7 @@ def random_case(seed, features=None, apart=False):
     drawer = PartDrawer(rng, features, apart)
     parts = drawer.parts(rng.randint(6, 10) if "deep" in features else rng.randint(2, 4))
     names = [part.name for part in parts]
-    copies, names = _copies(rng, names, features) if "copies" in features else ((), names)
+    copies, names = _copies(rng, parts, features) if "copies" in features else ((), names)
     system = _structure(rng, names, features)
     sources = [f"e{number}" for number in range(rng.choice([1, 1, 2]) * ("causes" in features))]
     case = Case(

@@ -20,7 +20,8 @@ from .scenes import scenes_of, with_value
 
 _MOST_NUMBERS = 300_000
 _MOST_SUSPECTS = 60
-_UNDERFLOW = 1e-290
+# The oracle takes powers before it multiplies them by binomial coefficients, so it underflows early.
+_UNDERFLOW = 1e-200
 
 
 def design_from(case, described):

@@ -2,6 +2,7 @@
 
 import argparse
 import multiprocessing
+import sys
 import time
 from collections import Counter, defaultdict
 from functools import partial
@@ -22,8 +23,9 @@ def _arguments():
     parser.add_argument("--processes", type=int, default=2)
     parser.add_argument("--among", type=listed, default=FEATURES, help="draw only these features, or 'released'")
     parser.add_argument("--always", type=listed, default=[], help=f"of: {', '.join(FEATURES)}")
-    parser.add_argument("--routes", type=listed, help="solvers, eval, frontier or verify; by default a share of each")
+    parser.add_argument("--routes", type=listed, help="solvers, commands, or verify; by default a share of each")
     parser.add_argument("--show", metavar="WORDS", help="shrink and print the first model of each finding with these")
+    parser.add_argument("--refusals", action="store_true", help="also count the refusals that the manual lists")
     arguments = parser.parse_args()
     arguments.among = [each for name in arguments.among for each in (RELEASED if name == "released" else [name])]
     if unknown := {*arguments.among, *arguments.always} - {*FEATURES}:
@@ -57,8 +59,12 @@ def main():
     if arguments.processes == 1:
         outcomes = list(map(trial, seeds))
     else:
+        outcomes = []
         with multiprocessing.get_context("spawn").Pool(arguments.processes) as pool:
-            outcomes = list(pool.imap(trial, seeds, chunksize=20))
+            for outcome in pool.imap(trial, seeds, chunksize=20):
+                outcomes.append(outcome)
+                if len(outcomes) % 1000 == 0:
+                    print(f"{len(outcomes):,} done after {time.monotonic() - started:.0f} s", file=sys.stderr)
     runs, sorts = Counter(), defaultdict(dict)
     for seed, routes, found in outcomes:
         runs.update(routes if not found or found[0][0] != "load" else [])
@@ -66,7 +72,12 @@ def main():
             sorts[gist(kind, detail)].setdefault(seed, route)
     print(f"{len(seeds):,} models in {time.monotonic() - started:.0f} s. Runs of those that loaded: {dict(runs)}")
     for sort, where in sorted(sorts.items()):
-        print(f"{len(where):6} {sort} {dict(list(where.items())[:4])}")
+        if arguments.refusals or not sort.startswith("refused"):
+            print(f"{len(where):6} {sort} {dict(list(where.items())[:4])}")
+    first = (
+        next((kind for by, kind, _ in found if by in ("load", routes[0])), "right") for _, routes, found in outcomes
+    )
+    print(f"By the first route: {dict(Counter(first))}")
     faulty = {seed for sort, where in sorts.items() if not sort.startswith(NO_CLAIM) for seed in where}
     print(f"{len(faulty):,} models show a false claim or a crash.", flush=True)
     for sort, where in sorts.items():
