@@ -26,7 +26,7 @@ def cramped(monkeypatch):
 @pytest.fixture
 def core_first(monkeypatch):
     """Looks for a core before any other bound is tried, however little that promises."""
-    monkeypatch.setattr(proof, "_FIRST_CORE_STAGE", 0)
+    monkeypatch.setattr(proof, "_LATE_CORE_STAGE", 0)
     monkeypatch.setattr(proof.Proof, "_first_guide", lambda self, *_: self._incumbent.offer(self._guide))
     monkeypatch.setattr(finder, "_MOST_LEFT", 2)
 

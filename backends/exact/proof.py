@@ -31,7 +31,9 @@ _FIRST_LAGRANGIAN_STAGE = 2
 _VECTORS = (48, 256, 1024, 3072, 8192)
 _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS = 30, 16
 _ANNEALING_SHARE = 0.04
-_FIRST_CORE_STAGE = 1
+# On a diagram with fewer states than this the other bounds are strong, and have the first turns.
+_FEW_STATES = 300
+_FIRST_CORE_STAGE, _LATE_CORE_STAGE = 1, 3
 _CORE_SHARE, _CORE_INSTALMENT, _CORE_ANNEALING_SHARE = 100, 2e8, 0.01
 
 
@@ -114,7 +116,8 @@ class Proof:
         incumbent.raise_bound(reduced.least_unreliability())
         lagrangian, last = LagrangianBound(reduced, self._run), _FIRST_LAGRANGIAN_STAGE + len(_VECTORS) - 1
         stars = None if self._is_over else StarSearch(incumbent, self._run)
-        finder = None
+        is_small = sum(level.states for level in reduced.levels) < _FEW_STATES
+        finder, core_stage = None, _LATE_CORE_STAGE if is_small else _FIRST_CORE_STAGE
         for stage in itertools.islice(range(last + 1), stages):
             work = _FIRST_WORK * _GROWTH**stage
             search_work = _SEARCH_SHARE * work + _STEP_WORK * len(reduced.levels)
@@ -122,7 +125,7 @@ class Proof:
                 stars.advance(search_work)
             if stage == 0 and incumbent.rows is None and not self._is_over:
                 self._first_guide(reduced, lagrangian)
-            if stage == _FIRST_CORE_STAGE and not reduced.is_series:
+            if stage == core_stage and not reduced.is_series:
                 finder = CoreFinder(reduced, incumbent, self._run, self._guide)
             if stage >= _FIRST_LAGRANGIAN_STAGE:
                 self._anneal(_ANNEALING_SHARE * search_work)

@@ -10,6 +10,7 @@ from exact_rig import StopAfter, run_backend
 from helpers import close
 from redlang.backends.exact import levels, proof
 from redlang.backends.exact.stars import search
+from trees import published_topologies
 
 import redlang
 from redlang.lowering.lower import lower
@@ -71,3 +72,9 @@ def test_it_finds_the_cheapest_and_the_most_reliable_network(request, stars_alon
         result = redlang.solve(redlang.loads(f"{text}\nconstraint unreliability <= {target}\nminimize cost"), "exact")
         assert (result.status, result.objective) == ("optimal", cost[unreliability <= target].min()), seed
     assert len(stars_alone) > len(seeds)
+
+
+@pytest.mark.parametrize(("text", "cost"), [case[1:] for case in published_topologies() if case[0] < 9], ids=range(8))
+def test_published_topologies_are_proven(text, cost):
+    result = redlang.solve(redlang.loads(text))
+    assert (result.status, result.objective) == ("optimal", cost)
