@@ -78,7 +78,9 @@ def _instants(case):
     for fields in tested:
         for start in range(0, period, int(fields["test_interval"])):
             edges |= {start, min(period, start + float(fields.get("mttr", 0)))}
-    times, weights = _gauss(sorted(edges), 10)
+    # With n units in parallel, the unavailability is nearly the time to the power of n.
+    units = sum(part.most or 100 for part in case.parts) * math.prod(block.most or 10 for block in case.copies)
+    times, weights = _gauss(sorted(edges), 10 if units <= 24 else 32)
     return times, weights / weights.sum()
 
 

@@ -21,6 +21,7 @@ def _arguments():
     parser.add_argument("--seeds", type=int, default=1000, help="how many models")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--processes", type=int, default=2)
+    parser.add_argument("--time-limit", type=float, default=3, help="seconds for each solve")
     parser.add_argument("--among", type=listed, default=FEATURES, help="draw only these features, or 'released'")
     parser.add_argument("--always", type=listed, default=[], help=f"of: {', '.join(FEATURES)}")
     parser.add_argument("--routes", type=listed, help="solvers, commands, or verify; by default a share of each")
@@ -39,7 +40,7 @@ def _case(arguments, seed):
 
 def _trial(arguments, seed):
     routes = arguments.routes or routes_of(seed)
-    return seed, routes, list(findings(_case(arguments, seed), routes))
+    return seed, routes, list(findings(_case(arguments, seed), routes, arguments.time_limit))
 
 
 def _show(case, route, sort):

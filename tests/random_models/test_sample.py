@@ -17,7 +17,7 @@ BATCH = 20
 def test_no_false_claim(first):
     for seed in range(first, first + BATCH):
         case = random_case(seed)
-        faults = [each for each in findings(case, routes_of(seed)) if each[1] not in NO_CLAIM]
+        faults = [each for each in findings(case, routes_of(seed), seconds=1) if each[1] not in NO_CLAIM]
         assert faults == [], f"seed {seed}\n" + "".join(files_of(case).values())
 
 
