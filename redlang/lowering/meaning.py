@@ -52,7 +52,8 @@ class Meaning:
             return int(np.lexsort((fails, excess > 1e-12))[0])
         place, scenarios = min(fillings), scenarios_of(model)
         own = scenarios.weights @ filling_odds(model.components[place], design[place], scenarios).fails
-        return int(np.lexsort((-fails, fails > own * (1 + 1e-12), excess > 1e-12))[0])
+        is_worse = fails > own * (1 + 1e-12)
+        return int(np.lexsort((np.where(is_worse, fails, -fails), is_worse, excess > 1e-12))[0])
 
     def locate(self, design: Design) -> Ints:
         """The rows of a design, or of the nearest that the tables hold."""

@@ -134,10 +134,12 @@ class Problem:
         """The scenarios or, if there are none, the tables as a single one."""
         return self.scenarios or Scenarios(np.ones(1), self.tables.works[:, None], self.tables.fails[:, None])
 
-    @cached_property
+    @property
     def diagram(self) -> Diagram:
         """The structure's decision diagram."""
-        return diagram_of(self)
+        if "diagram" not in self.memo:
+            self.memo["diagram"] = diagram_of(self)
+        return self.memo["diagram"]
 
     @property
     def layers(self) -> Layers | None:

@@ -94,7 +94,7 @@ class Column:
             per_unit = sum((weight for weight, term in own if term == COUNT), _NOTHING)
             own = [(weight, term) for weight, term in own if term != COUNT]
         formulas = [self._terms(option.formulas) if option.formulas else [] for option in options]
-        shared = defaultdict(list)
+        shared: dict[tuple[bool, ...], list[tuple[Fraction, Expression]]] = defaultdict(list)
         for name in filter(self.resources.__contains__, component.formulas):
             sharing = tuple(not option.states(name) for option in options)
             is_shared = component.mixed and sum(sharing) > 1

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -49,7 +50,7 @@ def test_the_slope_holds_every_step():
         expression = formula(random.Random(seed), [COUNT])
         values = defined_values(expression, [(n,) for n in range(2, 8)])
         low, high = slope_of(expression, lambda _: (2.0, 7.0), COUNT)
-        steps = [float(after - before) for before, after in zip(values, values[1:])] if len(values) == 6 else []
+        steps = [float(after - before) for before, after in pairwise(values)] if len(values) == 6 else []
         assert all(low - 1e-9 * (1 + abs(step)) <= step <= high + 1e-9 * (1 + abs(step)) for step in steps), seed
 
 

@@ -21,7 +21,8 @@ FORMULAS = ["3 * n", "2^n", "30 * n - 5 * (n - 1)", "9 * n^0.7", "n + exp(n / 4)
 
 
 def pair(first, second, rest):
-    parts = f"component A {{ reliability = 0.7, cost(n) = {first} }}\ncomponent B {{ reliability = 0.8, cost(n) = {second} }}"
+    parts = f"component A {{ reliability = 0.7, cost(n) = {first} }}\n"
+    parts += f"component B {{ reliability = 0.8, cost(n) = {second} }}"
     return redlang.loads(f"{parts}\npath A, B\n{rest}")
 
 
@@ -104,6 +105,12 @@ def test_a_long_ladder_ends_where_more_units_no_longer_matter():
     problem = lower(redlang.loads(text))
     assert len(problem.tables.fails) < 100
     assert problem.tables.fails[-1] == close(1 - 0.5**0.01, 1e-12)
+
+
+def test_a_count_past_the_end_of_a_cut_ladder_gives_way_to_its_last_row():
+    model = pair("n / 1e6", "20 * n", "redundancy all in 1..\nconstraint cost <= 70")
+    problem = lower(model)
+    assert problem.rows_for(design_of(model, 5000, 2))[0] == problem.rows_of(0)[-1] < 100
 
 
 def test_a_ladder_is_not_cut_where_a_limit_asks_for_more_units():

@@ -113,6 +113,12 @@ def test_least_cost_with_an_open_range_equals_the_closed_form():
     assert (result.status, result.units, result.objective) == ("optimal", (14,), close(14 * 1e6 ** (1 / 14), 1e-7))
 
 
+def test_a_choice_with_nothing_to_limit_it_takes_its_best_value():
+    parts = "component A { reliability in 0.4..0.925 }\ncomponent B { unreliability = 0.1 }\n"
+    result = redlang.solve(redlang.loads(f"{parts}system parallel(A, B)\nredundancy A in 0..150"))
+    assert (result.status, result.unreliability) == ("optimal", close(0.1 * 0.075**150, 1e-4))
+
+
 @pytest.mark.parametrize("solver", ["ea", "search", "enumerate", "pyomo"])
 def test_a_solver_that_cannot_take_choices_says_so(solver):
     with pytest.raises(redlang.ModelError, match="does not take continuous choices"):

@@ -78,7 +78,7 @@ class Space:
         for index, own in self._by_family(rows):
             family, units = self.families[index], tables.units[rows[own]]
             works[own], fails[own] = family.odds(units, best[own])
-            moved = np.ix_(own, family.columns)
+            moved = np.ix_(own, np.array(family.columns, np.int64))
             use[moved] = family.least_use(units, best[own], best[own])
             least[moved] = family.least_use(units, worst[own], best[own])
         return Cells(tables.owner[rows], rows, worst, best, works, fails, use, least, np.zeros(len(rows), np.bool_))

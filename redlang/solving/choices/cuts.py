@@ -121,9 +121,9 @@ class Risk:
         the term's own peak if that comes first, since a less reliable subsystem never makes a more reliable system.
         """
         hazards = self._hazards(cells)
-        if cut.rest < 1e20 * _TINY or not level:
+        touch = min(cut.rest * (level / cut.risk) if cut.rest and level < math.inf else cut.rest, 1 - 1e-6)
+        if min(cut.rest, touch) < 1e20 * _TINY:
             return 0.0, hazards
-        touch = min(cut.rest * level / cut.risk if level < math.inf else cut.rest, 1 - 1e-6)
         slope = touch / (1 - touch) if self.is_hazard else touch
         failing, working = cut.failing[cells.owner], cut.working[cells.owner]
         peak = failing / np.maximum(failing + working, _TINY)

@@ -100,7 +100,7 @@ class _Relaxation:
             limits=problem.limits._replace(budget=budget, size=size),
             target=min(problem.target, self._implied_target(allowed)),
             frequency=None,
-            memo={"layers": self._layers},
+            memo={"diagram": problem.diagram, "layers": self._layers},
         )
 
     def only(self, rows: Ints) -> Flags:
