@@ -7,6 +7,7 @@ import numpy as np
 
 from redlang.plugin import Backend, Outcome, Problem, Run, Settings
 from redlang.runtime.arrays import Floats, Ints
+from redlang.solving.contract import BackendError
 
 from .forest import Forest, NotNestedError, forest_of
 from .proof import Proof
@@ -86,6 +87,9 @@ class Nested(Backend):
 
     def solve(self, problem: Problem, run: Run) -> Outcome:
         """The optimum. For least cost, a second proof finds the most reliable design at that cost."""
+        if reason := self.refusal(problem, run.settings):
+            # A question put later, with a limit on the frequency as one more budget, may not fold where the first did.
+            raise BackendError(f"solver 'nested' cannot take this model: {reason}", problem.model.location)
         start, within = run.settings.start, problem.within_ceiling()
         first = _Question(within, run, start if start is not None and within.is_feasible(start) else None)
         first.proof.work()
