@@ -105,7 +105,7 @@ def wide_model(seed, size, resources, kinds=None):
     options = chance.choices(parts, k=size) if kinds else parts
     gates = [(size, list(range(size)))] if kinds and seed % 4 < 2 else _gates(chance, size, 0.0)
     budgets = [int(chance.uniform(1.5, 2.2) * sum(own[0][1][column] for own in options)) for column in range(resources)]
-    return DeepModel(options, [range(1, 5)] * size, gates, budgets)
+    return DeepModel(options, [range(1, 5 if seed % 3 else 25)] * size, gates, budgets)
 
 
 def deep_model(seed, shared=0.0, resources=None, least_cost=None, most_designs=60_000):

@@ -16,9 +16,11 @@ from redlang.runtime.jit import inner, tiered
 from .forest import Nodes
 
 _FEW_CANDIDATES = 32
-_STEEPEST = 1e300
+STEEPEST = 1e300
 # An unreliability below this counts as none, which keeps slopes finite and can only lower a bound.
 NEGLIGIBLE = 1e-290
+# Budgets are weighed to about 1. A step in spend of this size survives the rounding of any sum that it enters.
+_VISIBLE = 1e-10
 
 
 class Hulls(NamedTuple):
@@ -109,7 +111,7 @@ def add_hull(hulls: Hulls, node: int, scratch: Scratch, count: int) -> bool:
         if end > start and scratch.fails[point] >= fails[end - 1]:
             continue
         while end > start:
-            slope = min(_STEEPEST, (spend - spends[end - 1]) / (fails[end - 1] - scratch.fails[point]))
+            slope = min(STEEPEST, (spend - spends[end - 1]) / (fails[end - 1] - scratch.fails[point]))
             if slope > slopes[end - 1]:
                 break
             end -= 1
@@ -119,6 +121,19 @@ def add_hull(hulls: Hulls, node: int, scratch: Scratch, count: int) -> bool:
         end += 1
     hulls.ends[node, 0], hulls.ends[node, 1], scratch.free[0] = start, end, end
     return True
+
+
+@inner
+def cut_steep_end(hulls: Hulls, node: int, steepest: float, scratch: Scratch) -> None:
+    """Replace the edges of the last hull stored that pass a slope by one of that slope, down to no unreliability.
+
+    That edge lies beneath them, so bounds stay valid. Its end is no design, but no gentler slope ever picks it.
+    """
+    last = best_vertex(hulls.ends, hulls.slope, node, steepest)
+    if last + 2 < hulls.ends[node, 1] and steepest * hulls.fails[last] > _VISIBLE * (1 + hulls.spend[last]):
+        hulls.spend[last + 1], hulls.fails[last + 1] = hulls.spend[last] + steepest * hulls.fails[last], 0.0
+        hulls.slope[last + 1], hulls.code[last + 1] = steepest, hulls.code[last]
+        hulls.ends[node, 1] = scratch.free[0] = last + 2
 
 
 @inner

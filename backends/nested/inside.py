@@ -13,7 +13,7 @@ from redlang.runtime.intrinsics import is_raised
 from redlang.runtime.jit import inner, tiered
 
 from .forest import Nodes
-from .hulls import Hulls, Scratch, add_hull, gate_line, make_room, on_line
+from .hulls import Hulls, Scratch, add_hull, cut_steep_end, gate_line, make_room, on_line
 from .windows import Windows, cut_hull
 
 # Ranges of slopes are widened by far more than rounding can move them.
@@ -127,6 +127,7 @@ def inside_pass(
     start: int,
     end: int,
     leaves: tuple[Floats, Floats, Flags],
+    steepest: float,
     windows: Windows,
     hulls: Hulls,
     scratch: Scratch,
@@ -150,6 +151,7 @@ def inside_pass(
                 count += 1
         if count < 0 or is_raised(scratch.stop) or not add_hull(hulls, node, scratch, count):
             return False
+        cut_steep_end(hulls, node, steepest, scratch)
         if windows.limits[node, 0] < math.inf or windows.limits[node, 1] > 0:
             cut_hull(hulls, node, windows)
     return True

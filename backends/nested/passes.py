@@ -8,7 +8,7 @@ from redlang.plugin import Run
 from redlang.runtime.arrays import Flags, Floats, Ints
 
 from .forest import Forest
-from .hulls import Hulls, Scratch, new_hulls, new_scratch, trace_back
+from .hulls import STEEPEST, Hulls, Scratch, new_hulls, new_scratch, trace_back
 from .inside import inside_pass
 from .listing import Lists, Sieve, list_rows
 from .orthants import new_tree
@@ -16,6 +16,7 @@ from .outside import outside_pass
 from .region import Region
 from .windows import mix_back, open_windows
 
+_SHORT_TABLE, _FIRST_STEEPEST = 10, 1e9
 _MOST_CANDIDATES = 3_000_000
 _MOST_CELLS = 40_000_000
 _POINTS_PER_CANDIDATE = 6
@@ -32,7 +33,10 @@ class EmptyRegionError(Exception):
 
 
 class Passes:
-    """`hulls`, `windows` and `lines` hold the last inside and outside passes."""
+    """`hulls`, `windows` and `lines` hold the last inside and outside passes.
+
+    Hulls are followed up to the slope `steepest`. Long tables would otherwise make most of their vertices.
+    """
 
     def __init__(self, forest: Forest, run: Run) -> None:
         self._forest, self._run = forest, run
@@ -40,6 +44,7 @@ class Passes:
         least = _LEAST_CANDIDATES if len(forest.tasks) == 1 else _LEAST_SHARED_CANDIDATES
         self._allocate(least + 3 * len(forest.fails) // len(forest.tasks) + self._longest_table)
         self._list_share = self._candidates
+        self.steepest = _FIRST_STEEPEST if self._longest_table > _SHORT_TABLE and forest.is_tree.any() else STEEPEST
         self.windows, self._has_windows = open_windows(len(forest.nodes.need)), False
 
     def _allocate(self, candidates: int) -> None:
@@ -55,6 +60,13 @@ class Passes:
 
         return all(self._run.workers.map(run_task, range(len(self._scratches))))
 
+    def reaches(self, slope: float) -> bool:
+        """Whether the last hulls held well past this slope. If not, the next go further."""
+        if 10 * slope < self.steepest or self.steepest == STEEPEST:
+            return True
+        self.steepest = 100 * self.steepest**1.3 if self.steepest < 1e200 else STEEPEST
+        return False
+
     def inside(self, multipliers: Floats, region: Region) -> Hulls:
         """Every node's hull under these multipliers. Raises `EmptyRegionError` if the region holds no design."""
         forest, windows = self._forest, self.windows
@@ -66,7 +78,7 @@ class Passes:
             windows.limits[node] = min(windows.limits[node, 0], most), max(windows.limits[node, 1], least)
 
         def work(task: int, scratch: Scratch) -> bool:
-            return inside_pass(forest.nodes, *forest.tasks[task], leaves, windows, self.hulls, scratch)
+            return inside_pass(forest.nodes, *forest.tasks[task], leaves, self.steepest, windows, self.hulls, scratch)
 
         while not self._each_task(work, self._share):
             if self._run.stop.is_set() or 3 * self._candidates * len(forest.tasks) > _MOST_CANDIDATES:

@@ -76,10 +76,12 @@ class Proof:
             self._on_change()
 
     def _relax(self, multipliers: Floats, region: Region) -> Relaxation:
-        self._core, self.evaluations = None, self.evaluations + 1
-        if self._run.stop.is_set():
-            raise GaveUpError
-        return Relaxation(self._forest, self._passes, multipliers, region)
+        while not self._run.stop.is_set():
+            self._core, self.evaluations = None, self.evaluations + 1
+            relaxation = Relaxation(self._forest, self._passes, multipliers, region)
+            if self._passes.reaches(relaxation.steepest(relaxation.critical_edge(self._room, self._aim))):
+                return relaxation
+        raise GaveUpError
 
     def _dual(self, region: Region, start: Floats | None = None, known: Sequence[Vertex] = ()) -> Dual:
         known = list(filter(region.holds, known))

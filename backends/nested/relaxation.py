@@ -68,6 +68,7 @@ class Relaxation:
         slopes = dearer / np.maximum(safer, dearer / _HEAVIEST + 5e-324)
         order = np.argsort(slopes, kind="stable")
         self._edge_terms, self._slopes = self._term[edges[order]], slopes[order]
+        self._hull_slopes = self._slope[edges[order]]
         self._dearer, self._safer = dearer[order], safer[order]
 
     def _picks(self, edges: int) -> Ints:
@@ -98,6 +99,10 @@ class Relaxation:
         return (
             len(self._safer) - int(np.searchsorted(np.cumsum(self._safer[::-1]), spare, side="right")) - int(spare >= 0)
         )
+
+    def steepest(self, edge: int) -> float:
+        """The greatest slope of the terms' hulls, up to that edge and with it."""
+        return float(self._hull_slopes[: edge + 1].max(initial=0.0))
 
     def _hazard_weight(self, edge: int, room: Floats) -> float:
         if edge < len(self._slopes):
