@@ -59,7 +59,10 @@ class Explorer:
         if not self._relaxation.has_cost:
             return self._risk.of(least)
         loss = problem.failure_price * max(least, self._risk.unreliability(risks[0]))
-        return problem.true_cost(float(cells.lowest(cells.least[:, -1]).sum())) + loss
+        return self._least_cost(cells) + loss
+
+    def _least_cost(self, cells: Cells) -> float:
+        return self._problem.true_cost(float(cells.lowest(cells.least[:, -1]).sum()))
 
     def _look_for_designs(self, cells: Cells, blend: Blend, insists: bool) -> tuple[Cells, list[Cut]]:
         """Offer designs near a blend. A local optimum is listed with its neighbours, and gives a cut."""
@@ -119,7 +122,16 @@ class Explorer:
             self.given_up = min(self.given_up, bound)
             return None
         cells.listed[cells.starts] = cells.listed[cells.starts - 1] = True
-        return node._replace(bound=bound, cells=cells)
+        return node._replace(bound=bound, cells=cells, risks=self._affordable(cells, node.risks))
+
+    def _affordable(self, cells: Cells, risks: tuple[float, float]) -> tuple[float, float]:
+        """Without the risks whose price alone would make a design worse than the best."""
+        price, (low, high) = self._problem.failure_price, risks
+        most = self._risk.of((self.level() - self._least_cost(cells)) / price * (1 + 1e-9)) if price else high
+        if not low < most < high:
+            return risks
+        self.given_up = min(self.given_up, self.level())
+        return low, most
 
     def _needs_branching(self, node: Node, blend: Blend, cut: Cut) -> bool:
         """Whether the blend is a gain even by its own cut, and more cuts would raise the bound but little."""

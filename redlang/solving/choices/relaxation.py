@@ -116,9 +116,9 @@ class Relaxation:
         fixed, by_use = float(problem.quantities.fixed_cost), units[-1] / float(problem.cost_scale.factor)
         size = (abs(best) if best < math.inf else 0.0) or float(typical @ by_use) or 1.0
         least, slope = self._chord(risks)
-        found += [
-            Inequality(False, size, fixed + least - slope * risks[0], by_use, slope, cut) for cut in cuts if slope
-        ]
+        at_no_risk = fixed + least - slope * risks[0]
+        for cut in cuts if slope else ():
+            found.append(Inequality(False, size, at_no_risk, by_use, slope, cut, min(cut.risk, risks[1])))
         return [*found, Inequality(False, size, fixed + least, by_use)]
 
     def weighted(self, inequalities: Sequence[Inequality], multipliers: Floats, cells: Cells) -> Sum:
