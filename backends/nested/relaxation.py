@@ -15,7 +15,8 @@ _ROUNDING = 1e-13
 _HEAVIEST = 1e295
 # Where the budgets do not bind, the hazard outweighs them until they move the bound by no more than this share.
 _SLACK_SHARE = 1e-11
-_LEAST_TANGENT, _MOST_TANGENT = 1e-6, 1 - 1e-4
+# A tangent nearer to certain failure would be too steep for rounding.
+_MOST_TANGENT = 1 - 1e-4
 
 
 class Bound(NamedTuple):
@@ -64,7 +65,10 @@ class Relaxation:
         self._is_tree = forest.is_tree
         self._hazard = np.where(self._is_tree[self._term], hazard(self._fails), self._fails)
         edges = np.flatnonzero(self._slope)
-        dearer, safer = self._spend[edges] - self._spend[edges - 1], self._hazard[edges - 1] - self._hazard[edges]
+        dearer, safer = self._spend[edges] - self._spend[edges - 1], self._fails[edges - 1] - self._fails[edges]
+        # A difference of hazards would cancel where an edge is nearly flat.
+        works = np.maximum(1 - self._fails[edges - 1], 2.0**-53)
+        safer = np.where(self._is_tree[self._term[edges]], np.log1p(safer / works), safer)
         slopes = dearer / np.maximum(safer, dearer / _HEAVIEST + 5e-324)
         order = np.argsort(slopes, kind="stable")
         self._edge_terms, self._slopes = self._term[edges[order]], slopes[order]
@@ -116,7 +120,9 @@ class Relaxation:
         following = np.where(vertices + 1 < self._first[1:], self._slope.take(vertices + 1, mode="clip"), np.inf)
         with np.errstate(all="ignore"):
             fails = np.fmin(np.fmax(self._fails[vertices], 1 - weight / self._slope[vertices]), 1 - weight / following)
-        return np.where(self._is_tree & (fails > _LEAST_TANGENT), np.minimum(fails, _MOST_TANGENT), 0.0)
+        before, after = np.maximum(vertices - 1, self._first[:-1]), np.minimum(vertices + 1, self._first[1:] - 1)
+        fails = np.minimum(np.maximum(fails, self._fails[after]), self._fails[before])
+        return np.where(self._is_tree, np.minimum(fails, _MOST_TANGENT), 0.0)
 
     def bound(self, edge: int, room: Floats) -> Bound:
         """The bound with the hazard weighed by that edge's slope.
