@@ -13,7 +13,7 @@ from .structures import random_structure
 
 RELEASED = (
     *("formulas", "wide ranges", "open ranges", "overrides", "units", "magnitudes", "ties", "coupled", "high powers"),
-    *("deep", "extremes"),
+    *("deep", "extremes", "options"),
 )
 STYLES = ("units", "loops", "defaults", "tables", "fault trees", "imports")
 FEATURES = (

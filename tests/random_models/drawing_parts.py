@@ -154,6 +154,9 @@ class PartDrawer:
         is_timed |= "common cause" in self.has and self.measure == "availability"
         is_timed |= "units" in self.has
         count = 3 if "overrides" in self.has else 1 if "wide ranges" in self.has else rng.choice([1, 1, 1, 1, 2, 3])
+        count = (
+            max(count, rng.choice([2, 3])) if "options" in self.features and "wide ranges" not in self.has else count
+        )
         options = [self._option(is_timed, f"{name}.{place}") for place in range(count)]
         shared = self._shared(name, options)
         if count == 1:

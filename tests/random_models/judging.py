@@ -141,10 +141,10 @@ class Judge:
     def weak_points(self, evaluation):
         """Whether the gain from the next unit, and each Birnbaum importance outside copies, are the design's."""
         case, design = self.case, design_from(self.case, evaluation["design"])
-        if (step := evaluation["next_unit"]) and (fit := design[step["component"]]).counts != (0,):
+        if (step := evaluation["next_unit"]) and any((fit := design[step["component"]]).counts):
             counts = [n + (f"o{k}" == (step["option"] or "o0")) for k, n in enumerate(fit.counts)]
             value = alone(case, design | {step["component"]: fit._replace(counts=tuple(counts))}).unreliability.item()
-            if any(fit.counts) and self.differs(step["unreliability"], value):
+            if self.differs(step["unreliability"], value):
                 yield "wrong next unit", f"{step} after {evaluation['design']}, not {value!r}"
         scored = alone(case, design)
         for name in () if case.demand else evaluation["importance"].keys() & case.members():

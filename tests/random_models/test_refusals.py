@@ -66,7 +66,7 @@ EXAMPLES = {
     "take continuous": model(CHOSEN, "constraint weight <= 2"),
     "must be a sum": model(rest="minimize cost * unreliability"),
     "is no objective": model(REPAIRED, "minimize cost + 9 * failure_frequency"),
-    "together with": model(TESTED, OFTEN),
+    "under a limit": model("mtbf in 900..2000, mttr = 8", OFTEN + STEADY),
     "under negation": model(REPAIRED, OFTEN + STEADY, "top xor(A, B)"),
     "a rise in": model(f"{REPAIRED}, capacity = 2", "demand 1 for 50%, 3 for 50%" + OFTEN + STEADY),
     "solver that proves": model(REPAIRED, OFTEN + STEADY),

@@ -41,7 +41,7 @@ def gain(model: Model, ours: Score, theirs: Score, tolerance: float) -> str | No
 
 def _with_choices_made(model: Model, design: Design) -> Design:
     choices = (choice_in(model, place, filling) for place, filling in enumerate(design))
-    return tuple(replace(filling, chosen=choice and choice.low) for filling, choice in zip(design, choices))
+    return tuple(replace(filling, chosen=choice.low if choice else None) for filling, choice in zip(design, choices))
 
 
 class BruteForce:

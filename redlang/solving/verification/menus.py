@@ -55,7 +55,8 @@ def caps_of(model: Model, most_cost: Fraction | None) -> list[Cap]:
 
 def _least_rate(cap: Cap, component: Component) -> Fraction | None:
     """The least that one unit adds to the cap's resources; None if a formula has a say."""
-    if any(name in holder.formulas for holder in (component, *component.options) for name in cap.totals):
+    stated = [component.formulas, *(option.formulas for option in component.options)]
+    if any(name in formulas for formulas in stated for name in cap.totals):
         return None
     rates = (
         (weight * option.per_unit.get(name, 0) for name, weight in cap.totals.items()) for option in component.options

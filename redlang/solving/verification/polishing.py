@@ -21,6 +21,7 @@ _MOST_FILLINGS_SCORED = 12_000
 _ITERATIONS = 25
 # SLSQP ends a little outside its constraints, so it is given slightly tighter ones.
 _MARGIN = 1e-7
+_FAR = Fraction(10**6)
 
 
 class _SpentError(Exception):
@@ -38,7 +39,7 @@ def _slack(check: Check) -> float:
     if check.slack is None or check.limit is None or check.value is None:
         return -1.0
     limit = 1 - check.limit if check.is_target and check.relation == ">=" else check.limit
-    return float(max(-(10**6), min(check.slack / (abs(limit) or 1), 10**6))) - _MARGIN
+    return float(max(-_FAR, min(check.slack / (abs(limit) or 1), _FAR))) - _MARGIN
 
 
 def _with_other_counts(model: Model, design: Design, seed: int) -> Iterator[Design]:

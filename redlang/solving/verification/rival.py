@@ -42,7 +42,7 @@ def _name(result: Result) -> str:
 def _improvement(result: Result, other: Result) -> str | None:
     """How the other's design beats the result's, if it does by more than the result's own tolerance."""
     if other.score is None or result.score is None:
-        return other.score and "it meets every limit"
+        return "it meets every limit" if other.score else None
     return gain(result.model, result.score, other.score, result.tolerance or OPTIMALITY_GAP)
 
 
