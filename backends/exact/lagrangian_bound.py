@@ -19,6 +19,7 @@ from redlang.plugin import Run
 from redlang.runtime.arrays import Floats, Ints
 
 from .levels import Level
+from .mass_ranges import mass_ranges, possibly_best
 from .merging import merged
 from .multipliers import Surrogate, ascended, polished, surrogate_of, worth_their_weight
 from .pairing import paired
@@ -87,6 +88,7 @@ class LagrangianBound:
         self._resolution = resolution
         self._reduced, self._stop, self._workers = reduced, run.stop, run.workers
         self._affordable = _MOST_CELLS // sum(level.states for level in reduced.levels)
+        self._ranges = mass_ranges(reduced) if reduced.levels[0].scenarios > 1 else None
         self._probes: list[Floats] = []
         self._last: ValueVectors | None = None
 
@@ -102,10 +104,12 @@ class LagrangianBound:
         unit, tolerance = max(matters * (1 - cutoff), 1e-5 * cutoff), 0.5 * most**-0.3
         for depth in reversed(range(len(levels))):
             flat = _extended(levels[depth], surrogate.weights[depth], vectors[-1])
+            if self._ranges is not None:
+                flat = possibly_best(flat, *self._ranges[depth])
             room = self._room(most, levels[depth - 1])
             if not self._probes or room == 1 or (flat.shape[1] <= 3 and not flat[:, -2].any()):
                 vectors.append(flat.min(axis=0, keepdims=True))
-            elif len(flat) == len(vectors[-1]) <= room:
+            elif len(flat) <= room and (len(flat) <= len(vectors[-1]) or self._ranges is not None):
                 vectors.append(flat)
             else:
                 vectors.append(

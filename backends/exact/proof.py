@@ -30,6 +30,7 @@ _BEAM = 24
 _FIRST_LAGRANGIAN_STAGE = 2
 _VECTORS = (48, 256, 1024, 3072, 8192)
 _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS = 30, 16
+_MANY_SCENARIOS = 20  # with more, better multipliers cost more than they gain
 _ANNEALING_SHARE = 0.04
 # On a diagram with fewer states than this the other bounds are strong, and have the first turns.
 _FEW_STATES = 300
@@ -70,11 +71,12 @@ class Proof:
         has_vectors = (
             stage >= _FIRST_LAGRANGIAN_STAGE or reduced.is_series or bool(self._core)
         ) and reduced.limits.linear > 0
+        has_many = reduced.levels[0].scenarios > _MANY_SCENARIOS
         if self._core is not None:
             self._multipliers = self._core.multipliers
         elif stage <= _FIRST_LAGRANGIAN_STAGE:
             self._multipliers = multipliers_near(reduced, self._guide)
-        if has_vectors and stage <= _FIRST_LAGRANGIAN_STAGE + 1 and not (reduced.is_series or self._core):
+        if has_vectors and stage <= _FIRST_LAGRANGIAN_STAGE + 1 and not (reduced.is_series or self._core or has_many):
             self._multipliers = lagrangian.improved_multipliers(
                 self._multipliers, self._guide, scale, _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS
             )
