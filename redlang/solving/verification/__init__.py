@@ -1,9 +1,11 @@
 """Checks a result by routes that did not produce it."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from ...lowering.contents import TooLargeError
 from ...lowering.lower import lower
 from ...lowering.problem import Problem
 from ...model import Design, Model
@@ -28,12 +30,15 @@ _SHARE = 0.25
 _SCORE_TOLERANCE = 1e-9
 
 
-def _rescore(model: Model, design: Design) -> tuple[float, str]:
-    """The unreliability by the flat formula, since results are scored on the diagram."""
+def _rescore(model: Model, design: Design) -> tuple[float, str] | None:
+    """The unreliability by the flat formula, since results are scored on the diagram. A demand has no formula."""
+    if model.demand:
+        return None
     scenarios, terms = scenarios_of(model), disjoint_products(model, of_failure=True)
     if terms is None:
         screen = Screen(model, [fixed_menu(model, design, place) for place in range(len(design))])
-        return float(screen.unreliability(screen.present)[0]), "diagram again (the flat formula is too large)"
+        route = "diagram again (the flat formula is too large)"
+        return (float(screen.unreliability(screen.present)[0]), route) if screen.fits_in_memory else None
     works, fails = subsystem_odds(model, design, scenarios)
     by_term = (works[:, list(term.working)].prod(axis=1) * fails[:, list(term.failed)].prod(axis=1) for term in terms)
     return math.fsum(scenarios.shares @ by_case for by_case in by_term), "formula"
@@ -55,13 +60,15 @@ class _Audit:
         if design is None or claimed is None:
             return
         self.failures += [f"the design breaks '{check.name}'" for check in score(model, design).broken]
-        if model.demand is None:
-            self.rescored, self.rescored_by = found, route = _rescore(model, design)
+        if rescored := _rescore(model, design):
+            self.rescored, self.rescored_by = found, route = rescored
             if not math.isclose(found, claimed, rel_tol=_SCORE_TOLERANCE, abs_tol=UNDERFLOW):
                 self.failures.append(f"the {route} scores the design {found:.12g}, not {claimed:.12g}")
 
     def lower(self, stop: Stop) -> None:
-        self.problem = lower(self.result.model, stop.flag)
+        # Tables that are cut short by the time limit may be too large.
+        with suppress(TooLargeError):
+            self.problem = lower(self.result.model, stop.flag)
 
     def check_rows(self, stop: Stop) -> None:
         """The tables of continuous choices hold bounds, which are no design's values."""
@@ -91,7 +98,7 @@ class _Audit:
 
 
 def verify(result: Result, progress: Progress | None = None, parent: Stop | None = None) -> Result:
-    """The result with its `verification`. It takes at most as long as the result's time limit, or else 60 s."""
+    """The result with its `verification`. The routes share the result's time limit, or else 60 s."""
     request, progress = result.request, progress or Progress()
     assert request is not None
     if result.stopped_by == "interrupted":

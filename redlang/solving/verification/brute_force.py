@@ -174,7 +174,7 @@ class BruteForce:
             self._prepare()
         except ModelError:
             return
-        if not self.sizes.all():
+        if not self.sizes.all() or not self.screen.fits_in_memory:
             return
         if (picks := self._every_design()) is not None:
             self._try(picks, stop)

@@ -16,6 +16,7 @@ from ...structure.build import diagram_of
 from .menus import Cap, Menu
 
 MARGIN = 1e-11
+_MOST_CELLS = 40_000_000
 # What a level of a diagram, and a component of a model with a demand, cost in NumPy's overhead, as array cells.
 _LEVEL_WORK, _CAPACITY_WORK = 4, 30_000
 
@@ -50,6 +51,7 @@ class Screen:
         each = _CAPACITY_WORK * len(menus) if model.demand else diagram_of(model).size + _LEVEL_WORK * len(menus)
         self.work = each + (len(self.scenarios.shares) - 1) * (each // 50 if model.demand else each)
         """About how many array cells one design's unreliability takes."""
+        self.fits_in_memory = model.demand is not None or self.work <= _MOST_CELLS
 
     def design(self, picks: Ints) -> Design:
         """The fillings of one design."""
