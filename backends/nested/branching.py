@@ -101,7 +101,7 @@ class Brancher:
     def split(self, region: Region, dual: Dual, hulls: Hulls) -> Split | None:
         """A split, given the hulls under the dual's multipliers; None if the region has only one design."""
         mixed = np.flatnonzero(dual.shares > 1e-9)
-        vertices, shares = [dual.vertices[index] for index in mixed], dual.shares[mixed]
+        vertices, shares = [dual.vertices[index] for index in mixed.tolist()], dual.shares[mixed]
         rows = np.array([vertex.design.rows for vertex in vertices])
         apart, leaf, row = self._best_leaf(region, rows, shares, dual.bound.weights[:-1])
         sag, node, fails = self._best_gate(hulls, np.array([vertex.fails for vertex in vertices]), shares)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from redlang.lowering.modules import Module, module_table
-from redlang.lowering.modules.merging import MOST_ENTANGLED_MEMBERS, members_of
+from redlang.lowering.modules.merging import members_of
 from redlang.lowering.modules.reduction import table_of
 from redlang.lowering.modules.staircase import MOST_INPUTS
 from redlang.model import Blocks, Gate
@@ -16,7 +16,8 @@ from redlang.plugin import Problem
 from redlang.runtime.arrays import Flags, Floats, Ints
 from redlang.structure.gates import blocks_under, coalesced, independent_gates, is_parallel, is_series, uses_of
 
-_MOST_FOLDED_ROWS = 3000
+# Past these, trying to fold would take longer than `exact` does to prove a small model.
+_MOST_FOLDED_MEMBERS, _MOST_FOLDED_ROWS = 12, 600
 _NODES_PER_TASK = 400
 _MOST_TASKS = 8
 _LEAST_RELIABILITY = 1e-320
@@ -107,7 +108,7 @@ class _Builder:
     def _module(self, gate: Gate) -> Module:
         blocks = blocks_under(len(self._gates), [*self._gates, gate].__getitem__)
         places, module = members_of(blocks), None
-        if len(places) <= MOST_ENTANGLED_MEMBERS:
+        if len(places) <= _MOST_FOLDED_MEMBERS:
             tables = {place: table_of(self._problem, place) for place in places}
             module = module_table(blocks, tables, np.full(self._problem.limits.linear, np.inf), _MOST_FOLDED_ROWS)
         if module is None:

@@ -56,7 +56,8 @@ class Scratch(NamedTuple):
 
 def new_hulls(nodes: int, capacity: int) -> Hulls:
     """Room for that many vertices in all."""
-    return Hulls(np.zeros((nodes, 2), np.int64), *np.empty((3, capacity)), np.empty(capacity, np.int64))
+    spend, fails, slope = np.empty((3, capacity))
+    return Hulls(np.zeros((nodes, 2), np.int64), spend, fails, slope, np.empty(capacity, np.int64))
 
 
 def new_scratch(capacity: int, stop: Ints) -> Scratch:

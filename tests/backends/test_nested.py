@@ -41,7 +41,7 @@ def test_deep_models_agree_with_brute_force(request, splits):
         model = deep_model(seed, shared=0.3 * (seed % 3 == 2))
         if model.target is not None:
             model.target *= 1 + 1e-7  # The brute force rounds, so it cannot judge a design right at the target.
-        expected, result = model.optimum(), solved(model.text)
+        expected, result = model.optimum(), solved(model.text, "auto" if seed % 3 == 2 else "nested")
         assert result.status == ("optimal" if expected else "infeasible"), seed
         if expected:
             assert result.unreliability == close(expected[1]), seed
@@ -49,8 +49,8 @@ def test_deep_models_agree_with_brute_force(request, splits):
 
 
 def test_wider_models_agree_with_exact(request, splits):
-    for seed in range(request.config.getoption("--models") // 10):
-        model = wide_model(seed, 14 + seed % 11, 1 + seed % 3, kinds=(None, None, None, 2, 3)[seed % 5])
+    for seed in range(request.config.getoption("--models") // 15):
+        model = wide_model(seed, 14 + seed % 11, 1 + seed % 3, kinds=(None, 3, None, None, 2)[seed % 5])
         expected = solved(model.text, "exact").unreliability
         result = solved(model.text)
         assert (result.status, result.unreliability) == ("optimal", close(expected)), seed

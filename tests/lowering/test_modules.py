@@ -9,7 +9,7 @@ from helpers import close
 
 import redlang
 from redlang.lowering.lower import lower
-from redlang.lowering.modules import Table, module_table, reduced
+from redlang.lowering.modules import Table, module_table, priced_curve, reduced
 from redlang.lowering.problem import Scenarios
 from redlang.model import Blocks, Gate
 from redlang.structure.gates import coalesced, independent_gates
@@ -77,6 +77,31 @@ def test_long_tables_under_one_budget_give_exactly_the_pareto_rows(need, dearest
     found = module_table(blocks, dict(enumerate(tables)), np.array([2.0 * dearest])).table
     assert list(zip(found.use[:, 0], found.fails[:, 0])) == [(cost, close(value)) for cost, value in expected]
     assert module_table(blocks, dict(enumerate(tables)), np.array([2.0 * dearest]), len(expected) - 1) is None
+
+
+@pytest.mark.parametrize("need", [1, 2])
+def test_dense_tables_give_exactly_the_pareto_rows(need):
+    chance, blocks, tables = np.random.default_rng(need), Blocks((Gate(need, (0, 1)),)), []
+    for rows in (250, 400):
+        fails = np.exp(-np.cumsum(chance.exponential(0.02, (rows, 1)), axis=0))
+        tables.append(Table(1 - fails, fails, np.cumsum(chance.integers(1, 4, (rows, 1)), axis=0).astype(float)))
+    fails, use = (side[:, 0] for side in every_pick(blocks, tables))
+    least = np.full(int(use.max()) + 1, np.inf)
+    np.minimum.at(least, use.astype(int), fails)
+    costs = [cost for cost in range(1, 1001) if least[cost] < least[:cost].min()]
+    found = module_table(blocks, dict(enumerate(tables)), np.array([1000.0])).table
+    assert list(zip(found.use[:, 0], found.fails[:, 0])) == [(cost, close(least[cost])) for cost in costs]
+
+
+def test_the_hulls_of_deep_models_hold_the_least_priced_design():
+    for seed in range(30):
+        model = replace(deep_model(seed, shared=0.2, resources=1, least_cost=False, most_designs=3000), budgets=[None])
+        fails, use = model.designs()
+        price = int((1 + use.max()) * 10 ** (seed % 4))
+        problem = lower(redlang.loads(f"{model.text}\nminimize u0 + {price} * unreliability"))
+        curve = priced_curve(problem)
+        least = min(map(problem.value, curve.rows(np.arange(len(curve.cost)))))
+        assert least == close((use[:, 0] + price * fails).min()), seed
 
 
 def test_coalescing_keeps_the_structure_and_modules_are_independent():

@@ -33,7 +33,7 @@ _FOLDING_SHARE = 0.6
 class Frontier(Displayable):
     """`points`, cheapest first. One is "optimal" if no design that uses no more of `over` is more reliable.
 
-    `is_complete` says that, by proof, no point up to `end` is missing. Costs that agree to 1e-9 count as equal.
+    `is_complete` says that, by proof, no point up to `end` is missing. Figures that agree to 1e-9 count as equal.
     """
 
     model: Model

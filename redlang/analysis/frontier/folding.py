@@ -57,7 +57,7 @@ class _Point(Result):
         return point
 
     @cached_property
-    def fillings(self) -> Design:  # type: ignore[override]
+    def fillings(self) -> Design:
         return self._designs.problem.design(self._designs.rows(self._index))
 
     @property
@@ -69,7 +69,7 @@ class _Point(Result):
         return {designs.over: Fraction(designs.curve.cost[designs.points[self._index]]) / scale.factor}
 
     @cached_property
-    def score(self) -> Score:  # type: ignore[override]
+    def score(self) -> Score:
         model, curve, point = self.model, self._designs.curve, self._designs.points[self._index]
         budget, *others = model.limits
         if others or not isinstance(budget, Constraint):

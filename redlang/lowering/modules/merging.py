@@ -17,7 +17,7 @@ from .tables import Allowance, Module, Table, folded
 Share = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 """Like `map`, which it may do on several workers."""
 
-MOST_ENTANGLED_MEMBERS = 24
+_MOST_ENTANGLED_MEMBERS = 24
 
 
 def members_of(blocks: Blocks) -> list[int]:
@@ -68,14 +68,15 @@ class Merger:
 
     def _is_small_and_coherent(self, number: int) -> bool:
         """Whether little lies under the gate, and no negation, under which a less reliable row could be the better."""
-        seen, waiting = set(), [number]
+        seen: set[int] = set()
+        waiting = [number]
         while waiting:
             gate = self._gates[waiting.pop()]
             waiting += [~entry for entry in set(gate.inputs) - seen if entry < 0]
             seen.update(gate.inputs)
-            if gate.kind != "atleast" or len(seen) > 3 * MOST_ENTANGLED_MEMBERS:
+            if gate.kind != "atleast" or len(seen) > 3 * _MOST_ENTANGLED_MEMBERS:
                 return False
-        return sum(entry >= 0 for entry in seen) <= MOST_ENTANGLED_MEMBERS
+        return sum(entry >= 0 for entry in seen) <= _MOST_ENTANGLED_MEMBERS
 
     def _merged(self, number: int) -> tuple[list[Module], list[int]]:
         """The modules that take the place of some of the gate's inputs, and its other inputs."""

@@ -70,7 +70,7 @@ class _Translation:
     def inwards(self, rows: Ints) -> Ints:
         if not self.contents:
             return rows
-        return self.first[:-1] + [self._nearest_row(places, held, rows) for places, held in self.contents]
+        return self.first[:-1] + np.array([self._nearest_row(*each, rows) for each in self.contents], np.int64)
 
     def expand(self, rows: Ints) -> Design:
         return self.original.design(self.outwards(rows))

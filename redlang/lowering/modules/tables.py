@@ -43,7 +43,7 @@ class Module:
     def within(self, room: Floats) -> "Module":
         """The module without the rows that pass `room` in their first columns. One is kept if all do."""
         assert self.picks is not None
-        fits = (self.table.use[:, : len(room)] <= room).all(axis=1)
+        fits = np.asarray((self.table.use[:, : len(room)] <= room).all(axis=1))
         fits[0] |= not fits.any()
         return Module(Table(*(array[fits] for array in self.table)), self.members, self.picks[fits])
 

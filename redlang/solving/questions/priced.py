@@ -35,7 +35,7 @@ def _without_limits(tally: Tally, inquiry: Inquiry, problem: Problem) -> float:
     if curve is None:
         return -math.inf
     sums = curve.cost / float(problem.cost_scale.factor) + problem.failure_price * curve.fails
-    rows = curve.rows(sums.argmin(keepdims=True))[0]
+    rows = curve.rows(sums.argmin(axis=0, keepdims=True))[0]
     tally.offer(Outcome(rows))
     return problem.value(rows)
 
