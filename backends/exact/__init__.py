@@ -30,11 +30,7 @@ def _reordered(problem: Problem, run: Run) -> Problem:
         diagram = sifted(problem.layers, _SIFTING_WORK, run.stop.flag)
         layers = diagram and layers_of(diagram, problem.size)
         problem.memo["sifted"] = layers and {"diagram": diagram, "layers": layers}
-    if not problem.memo["sifted"]:
-        return problem
-    problem = replace(problem, memo=problem.memo["sifted"])
-    vars(problem)["diagram"] = problem.memo["diagram"]
-    return problem
+    return replace(problem, memo=problem.memo["sifted"]) if problem.memo["sifted"] else problem
 
 
 def _prove(problem: Problem, run: Run, search_first: bool) -> Outcome:

@@ -14,6 +14,7 @@ from ..search import Sampler, even_design
 from .branch_and_bound import Bounds, BranchAndBound
 from .core import Core, CoreFinder
 from .incumbent import Incumbent
+from .jensen_bound import jensen_bound
 from .lagrangian_bound import LagrangianBound
 from .multipliers import hazard, multipliers_near, surrogate_of
 from .partial_designs import packed
@@ -35,6 +36,8 @@ _ANNEALING_SHARE = 0.04
 # On a diagram with fewer states than this the other bounds are strong, and have the first turns.
 _FEW_STATES = 300
 _FIRST_CORE_STAGE, _LATE_CORE_STAGE = 1, 3
+# Jensen's bound is tried once, if the others have not come to this share of the cutoff.
+_JENSEN_STAGE, _WEAK_BOUND = 3, 0.6
 _CORE_SHARE, _CORE_INSTALMENT, _CORE_ANNEALING_SHARE = 100, 2e8, 0.01
 
 
@@ -66,22 +69,25 @@ class Proof:
                 sampler.run_round()
                 self._incumbent.offer(sampler.rows)
 
-    def _bounds(self, reduced: ReducedProblem, lagrangian: LagrangianBound, stage: int, work: float) -> Bounds | None:
-        scale, vectors = self._follow_guide(), None
-        has_vectors = (
-            stage >= _FIRST_LAGRANGIAN_STAGE or reduced.is_series or bool(self._core)
-        ) and reduced.limits.linear > 0
-        has_many = reduced.levels[0].scenarios > _MANY_SCENARIOS
+    def _update_multipliers(
+        self, reduced: ReducedProblem, lagrangian: LagrangianBound, stage: int, scale: float
+    ) -> None:
         if self._core is not None:
             self._multipliers = self._core.multipliers
-        elif stage <= _FIRST_LAGRANGIAN_STAGE:
+            return
+        if stage <= _FIRST_LAGRANGIAN_STAGE:
             self._multipliers = multipliers_near(reduced, self._guide)
-        if has_vectors and stage <= _FIRST_LAGRANGIAN_STAGE + 1 and not (reduced.is_series or self._core or has_many):
+        can_gain = reduced.limits.linear and not reduced.is_series and reduced.levels[0].scenarios <= _MANY_SCENARIOS
+        if can_gain and 0 <= stage - _FIRST_LAGRANGIAN_STAGE <= 1:
             self._multipliers = lagrangian.improved_multipliers(
                 self._multipliers, self._guide, scale, _MULTIPLIER_ROUNDS, _MULTIPLIER_VECTORS
             )
+
+    def _bounds(self, reduced: ReducedProblem, lagrangian: LagrangianBound, stage: int, work: float) -> Bounds | None:
+        scale, vectors = self._follow_guide(), None
+        self._update_multipliers(reduced, lagrangian, stage, scale)
         surrogate = surrogate_of(reduced, self._multipliers)
-        if has_vectors:
+        if reduced.limits.linear and (stage >= _FIRST_LAGRANGIAN_STAGE or reduced.is_series or self._core):
             most = _VECTORS[max(0, stage - _FIRST_LAGRANGIAN_STAGE)]
             if (found := lagrangian.vectors(surrogate, most, scale)) is None:
                 return None
@@ -98,6 +104,13 @@ class Proof:
             self._guide = scout.rows
             self._incumbent.offer(scout.rows)
         self._incumbent.raise_bound(scout.bound)
+
+    def _mend_weak_bound(self, scenarios: int, stage: int) -> None:
+        """With many scenarios the next stage is long, so this comes before it."""
+        incumbent = self._incumbent
+        is_due = stage == (_JENSEN_STAGE if scenarios <= _MANY_SCENARIOS else _FIRST_LAGRANGIAN_STAGE)
+        if is_due and incumbent.problem.limits.linear and incumbent.bound < _WEAK_BOUND * incumbent.cutoff:
+            incumbent.raise_bound(jensen_bound(incumbent.problem, self._guide, self._run.stop))
 
     def _smaller_core(self, finder: CoreFinder, work: float) -> Core | None:
         """A new core, if there is one. The better the incumbent, the smaller it is, so the sampler has turns."""
@@ -131,6 +144,7 @@ class Proof:
                 finder = CoreFinder(reduced, incumbent, self._run, self._guide)
             if stage >= _FIRST_LAGRANGIAN_STAGE:
                 self._anneal(_ANNEALING_SHARE * search_work)
+            self._mend_weak_bound(reduced.levels[0].scenarios, stage)
             if finder and (core := self._smaller_core(finder, _CORE_SHARE * search_work)):
                 self._core, reduced = core, reduced_problem(incumbent.problem, core.rows)
                 if reduced is None:

@@ -57,7 +57,7 @@ def reduced_problem(problem: Problem, kept: Flags | None = None) -> ReducedProbl
     """The problem as levels, with only the `kept` rows if those are given; None if some level has no row that fits."""
     levels, linear, budget = [], problem.limits.linear, problem.limits.budget.copy()
     for whole in levels_of(problem):
-        level = whole if kept is None else whole.take(kept[whole.rows].all(axis=1))
+        level = whole if kept is None else whole.take(np.flatnonzero(kept[whole.rows].all(axis=1)))
         if not len(level.fails):
             return None
         least = level.use.min(axis=0)

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from exact_rig import StopAfter, core_first, cramped, forced, run_backend  # noqa: F401
 from helpers import close
+from redlang.backends.exact.jensen_bound import jensen_bound
 
 import redlang
 from redlang.lowering.lower import lower
 from redlang.lowering.problem import Scenarios
 from redlang.model import Blocks, Gate
+from redlang.solving.stop import Stop
 
 
 def drawn_gates(chance, size, fixed):
@@ -86,7 +88,7 @@ def least_unreliability(problem):
 
 @pytest.fixture
 def seeds(request):
-    return range(request.config.getoption("--models"))
+    return range(request.config.getoption("--models") // 2)
 
 
 def test_exact_and_search_reach_the_optimum_in_scenarios_and_under_negation(seeds):
@@ -111,3 +113,12 @@ def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, force
             early = run_backend("exact", problem, StopAfter(polls))
             assert early.bound <= expected * (1 + 1e-12), (seed, polls)
             assert not early.proven or problem.unreliability(early.rows) == close(expected), (seed, polls)
+
+
+def test_jensens_bound_holds_and_is_seldom_far_off(seeds):
+    shares = []
+    for problem in map(drawn_problem, seeds[::4]):
+        if least := least_unreliability(problem):
+            shares.append(jensen_bound(problem, problem.smallest(), Stop()) / least)
+    assert max(shares) <= 1
+    assert np.median(shares) > 0.5

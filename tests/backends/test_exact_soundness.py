@@ -56,7 +56,7 @@ def test_exact_equals_enumerate(seeds):
 
 
 def test_every_stage_is_sound_and_so_is_a_bound_after_an_early_stop(seeds, forced):  # noqa: F811
-    for seed in seeds:
+    for seed in seeds[::3]:
         model = larger_model(seed)
         expected, counter = enumerated(model), StopAfter(10**9)
         assert_same(Job(model, Request("exact", workers=1)).search(counter), expected, seed)

@@ -70,7 +70,8 @@ class LocalMinima:
 
     def designs(self) -> Ints | None:
         """All the designs in those boxes; None if so many tie that they would be too many."""
-        first, found = self._problem.tables.first, []
+        first = self._problem.tables.first
+        found: list[tuple[int, ...]] = []
         for kept in self.boxes():
             rows = np.flatnonzero(kept)
             choices = np.split(rows, rows.searchsorted(first[1:-1]))
@@ -107,7 +108,8 @@ class LocalMinima:
 
     def step(self) -> float:
         """Split a batch of boxes, and return the work that took."""
-        tables, tasks = self._problem.tables, []
+        tables = self._problem.tables
+        tasks: list[tuple[float, Box]] = []
         while len(tasks) < 2 * _BATCH and not self.is_over:
             bound, _, parent = heapq.heappop(self._open)
             subsystem = tables.owner[parent.cut]

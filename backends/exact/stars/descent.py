@@ -51,14 +51,14 @@ class Task(NamedTuple):
 
 
 class Masses(NamedTuple):
-    """By position of the layers: `mass`, and from each layer's start a list of the `count[layer]` nodes that have any.
+    """By position of the layers: `mass`, and from each layer's start a list of the `counts[layer]` nodes that have any.
 
     `failed[layer]` is the mass that has reached "fails". All start as zeros.
     """
 
     mass: Floats
     nodes: Ints
-    count: Ints
+    counts: Ints
     failed: Floats
 
 
@@ -99,7 +99,7 @@ def descend(
     """Search on for designs under the cutoff, and leave the best in `best`. Returns the work done."""
     order, first, ends, added, hazards, finished = given.stars
     depths, rows, strength, totals, bounds, extra = task
-    masses.mass[0], masses.count[0] = 1.0, 1
+    masses.mass[0], masses.counts[0] = 1.0, 1
     depth, known, work, ceiling = depths[1], 0, 0.0, -math.log1p(-cutoff)
     while depth >= depths[0] and work < most_work and not is_raised(stop):
         subsystem = order[depth]
@@ -148,7 +148,7 @@ def split_off(stars: Stars, task: Task) -> Task | None:
     for depth in range(*task.depths):
         subsystem = stars.order[depth]
         if task.rows[subsystem] + 1 < stars.first[subsystem + 1]:
-            other = Task(*(array.copy() for array in task))
+            other = Task._make(array.copy() for array in task)
             other.rows[subsystem] += 1
             other.depths[:], task.depths[0] = depth, depth + 1
             return other
