@@ -63,6 +63,8 @@ class PartDrawer:
         life = self._timed()
         if "proof tests" in self.has:
             life["test_interval"] = self.pick("2190 4380 8760" if self.rng.random() < 0.9 else "2920")
+            if "extremes" in self.has and "uncertainty" not in self.features:
+                life["test_interval"] = self.pick("730 3000 5000 87600")
             if self.rng.random() < 0.4 or "crews" in self.has:
                 life |= {"mttr": self.pick("8 72"), "coverage": self.pick("0 0.6 0.9")}
         elif self.measure == "availability" or "repair in a mission" in self.has:
