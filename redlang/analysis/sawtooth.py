@@ -46,7 +46,7 @@ def sawtooth_of(model: Model, design: Design) -> Sawtooth | None:
     points += [(hours, hours - _JUST_BEFORE * min(tests)[0]) for hours in jumps | {end} if 0 < hours <= end]
     points.sort()
     lives = (option.life for component in model.components for option in component.options)
-    intervals = {life.interval for life in lives if isinstance(life, ProofTested)}
-    ages = {interval: np.array([float(at % interval) for _, at in points]) for interval in intervals}
+    kinds = {(life.interval, life.mttr) for life in lives if isinstance(life, ProofTested)}
+    ages = {(interval, mttr): np.array([float(at % interval) for _, at in points]) for interval, mttr in kinds}
     cases = unaveraged(model).crossed(weighted(np.ones(len(points)), ages=ages))
     return Sawtooth(np.array([float(hours) for hours, _ in points]), odds_over_draws(model, design, cases).fails)

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..model import Distribution, ModelError, Option, ProofTested
 from ..runtime.arrays import Floats
-from .distributions import normal_density, panel_edges, value_at_score
+from .distributions import normal_density, panel_edges, value_at_many_scores, value_at_score
 from .instants import Schedule, Size
+from .lattice import lattice_rule
 from .quadrature import Rule, adaptive_rule, gauss_rules, relative_error
 from .scenario_set import Scenarios, weighted
 
@@ -21,9 +22,11 @@ Probe = Callable[[Scenarios], Floats]
 SEED = 0
 TOLERANCE = 1e-10
 # The errors that are tried in turn, and how many times the handy number of cases each may take.
-_ALLOWANCES = {TOLERANCE: 1, 1e-9: 1, 1e-8: 10, 1e-7: 25, 1e-6: 50, 1e-5: 100, 1e-4: 100, 1e-3: 100}
+_ALLOWANCES = {TOLERANCE: 1, 1e-9: 1, 1e-8: 10, 1e-7: 25, 1e-6: 50, **dict.fromkeys((1e-5, 1e-4, 5e-4, 1e-3), 100)}
 _SIZES = (2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 50, 64)
 _SIZES_IN_TIME = (2, 3, 4, 5, 6, 8, 11, 16, 24, 36, 54, 80, 120, 180, 270, 400)
+# The sizes of lattices, which are tried where Gauss rules stay above this error.
+_LATTICES, _LATTICE_ERROR = (1000, 4900, 19_000, 76_000), 1e-6
 _SETTINGS = 5
 _PROBED_CASES = 48
 _MOST_OWN_CASES = 300_000
@@ -53,7 +56,7 @@ class Unknowns:
             from scipy.special import ndtri
 
             scores = ndtri(uniforms) if scores is None else scores
-            draws = {name: value_at_score(each, row) for (name, each), row in zip(self.draws.items(), scores)}
+            draws = {name: value_at_many_scores(each, row) for (name, each), row in zip(self.draws.items(), scores)}
         ages = self.schedule.ages_at(uniforms[len(draws) :]) if self.schedule else {}
         return weighted(np.full(count, 1 / count), draws=draws, ages=ages)
 
@@ -113,6 +116,16 @@ def _rules_in_time(schedule: Schedule, probe: Probe, most: int) -> list[Scenario
     return rules
 
 
+def _lattices(schedule: Schedule, probe: Probe, most: int) -> list[Scenarios]:
+    """Ever finer lattices of up to `most` instants. Each one's error is three times its distance from the finest."""
+    sizes = _LATTICES[: 1 + sum(size <= most for size in _LATTICES)]
+    if len(sizes) < 2:
+        return []
+    *rules, finest = (lattice_rule(schedule, size) for size in sizes)
+    reference = finest.shares @ probe(finest)
+    return [replace(rule, error=3 * relative_error(rule.shares @ probe(rule), reference)) for rule in rules]
+
+
 def fitted(unknowns: Unknowns, known: Scenarios, probe: Probe, handy: int, most: int) -> Scenarios | None:
     """A product of rules that averages `probe` over the unknowns, in each of the `known` cases.
 
@@ -132,7 +145,12 @@ def fitted(unknowns: Unknowns, known: Scenarios, probe: Probe, handy: int, most:
 
     shorten = len(unknowns) > 1 or handy < most
     choices = [_rules_for_draw(name, each, in_known_cases, shorten) for name, each in unknowns.draws.items()]
-    choices += [_rules_in_time(unknowns.schedule, in_known_cases, most)] if unknowns.schedule else []
+    if schedule := unknowns.schedule:
+        rules = _rules_in_time(schedule, in_known_cases, most)
+        if len(schedule.intervals) > 1 and not any(rule.error <= _LATTICE_ERROR for rule in rules):
+            affordable = _BATCH_CELLS // max(len(schedule.tests), 16 * len(known.shares))
+            rules += _lattices(schedule, in_known_cases, min(most, affordable, _LATTICES[-2]))
+        choices.append(rules)
     for tolerance, allowance in _ALLOWANCES.items():
         good = [[rule for rule in rules if rule.error <= tolerance] for rules in choices]
         if all(good):

@@ -7,6 +7,8 @@ from ..runtime.arrays import Floats
 
 # Beyond the last of these the normal density underflows. None is at the median, where a step could hide between panels.
 _EDGES = np.array([-38.0, -24, -14, -8, -4, 0.37, 4, 8, 14, 24, 38])
+# The degree of the polynomial that stands in for a slow inverse, and the scores up to which it does.
+_DEGREE, _INTERPOLATED = 48, 3.0
 
 
 def normal_density(scores: Floats) -> Floats:
@@ -67,3 +69,18 @@ def value_at_score(distribution: Distribution, scores: Floats) -> Floats:
     values[lower], values[~lower] = special.betaincinv(*parameters, below), special.betainccinv(*parameters, above)
     # The inverse gives up in the farthest tails, where the value is all but at the end of its range.
     return np.where(np.isnan(values), ~lower, values)
+
+
+def value_at_many_scores(distribution: Distribution, scores: Floats) -> Floats:
+    """`value_at_score` for a sample. An inverse that is slow is interpolated, if that keeps nine digits of its log."""
+    if distribution.family not in ("beta", "gamma") or len(scores) < 8 * _DEGREE:
+        return value_at_score(distribution, scores)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.polynomial.Chebyshev.interpolate(
+            lambda at: np.log(value_at_score(distribution, at)), _DEGREE, [-_INTERPOLATED, _INTERPOLATED]
+        )
+        has_converged = np.abs(logs.coef[-4:]).max() < 1e-9 * min(1, abs(logs(_INTERPOLATED)))
+        is_near = (abs(scores) < _INTERPOLATED) & has_converged
+    values = np.empty(len(scores))
+    values[is_near], values[~is_near] = np.exp(logs(scores[is_near])), value_at_score(distribution, scores[~is_near])
+    return values

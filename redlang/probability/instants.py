@@ -18,7 +18,7 @@ import numpy as np
 from ..model import ProofTested, caps
 from ..runtime.arrays import Floats
 from .quadrature import uniform_rule
-from .scenario_set import Scenarios, weighted
+from .scenario_set import Scenarios, Test, weighted
 
 # A stretch this much shorter than every interval is as good as an instant.
 _INSTANT = 1e-12
@@ -53,8 +53,9 @@ class Schedule:
 
     def __init__(self, lives: Iterable[ProofTested]) -> None:
         jumps: dict[Fraction, set[Fraction]] = {}
-        for life in lives:
-            jumps.setdefault(life.interval, set()).add(life.mttr if life.mttr < life.interval else Fraction(0))
+        self.tests = sorted({(life.interval, life.mttr) for life in lives})
+        for interval, mttr in self.tests:
+            jumps.setdefault(interval, set()).add(mttr if mttr < interval else Fraction(0))
         self.intervals = sorted(jumps)
         self._peeled: list[_Peeled] = []
         while len(jumps) > 1 and (found := self._separable(jumps)):
@@ -129,12 +130,12 @@ class Schedule:
             ages = {interval: np.repeat(each, counts) for interval, each in ages.items()}
             ages[peeled.interval] = (ages[peeled.cell] + hours) % float(peeled.interval)
             shares = np.repeat(shares, counts) * weights
-        return weighted(shares, ages={each: ages[each] for each in self.intervals}) if len(shares) <= most else None
+        return weighted(shares, ages={test: ages[test[0]] for test in self.tests}) if len(shares) <= most else None
 
-    def ages_at(self, uniforms: Floats) -> dict[Fraction, Floats]:
+    def ages_at(self, uniforms: Floats) -> dict[Test, Floats]:
         """The ages at random instants, from `[dimension, case]` uniform numbers."""
         ages = {interval: uniforms[0] * float(self._period) % float(interval) for interval in self._core}
         for (interval, cell, _), uniform in zip(self._peeled, uniforms[1:]):
             cells = float(min(interval // cell, 10**18))
             ages[interval] = ages[cell] + np.floor(uniform * cells) / cells * float(interval)
-        return {interval: ages[interval] for interval in self.intervals}
+        return {test: ages[test[0]] for test in self.tests}

@@ -11,6 +11,9 @@ import numpy as np
 from ..model import Distribution
 from ..runtime.arrays import Flags, Floats, Ints
 
+# A kind of proof test: its interval, and the repair time after it.
+Test = tuple[Fraction, Fraction]
+
 
 class Levels(NamedTuple):
     """Levels of demand, rising, rounded up to multiples of `step`. Those from each of `starts` on make one scenario.
@@ -44,7 +47,7 @@ class Scenarios:
     """Weighted circumstances, in each of which the subsystems are independent.
 
     A scenario is a *case* together with a group of demand `levels`; the levels vary fastest. A case has a share, a time
-    into the mission, the `ages` since the last proof test by interval, the values of `draws`, and the `states` of
+    into the mission, the `ages` since the last proof test of each kind, the values of `draws`, and the `states` of
     components that are known to be up or down. An age or a draw that is not given is averaged within each subsystem.
 
     `error` is the estimated relative error of a weighted sum. A random sample is made of `batches` independent parts.
@@ -52,7 +55,7 @@ class Scenarios:
 
     shares: Floats
     times: Floats
-    ages: Mapping[Fraction, Floats] = field(default_factory=dict)
+    ages: Mapping[Test, Floats] = field(default_factory=dict)
     draws: Mapping[str, Floats] = field(default_factory=dict)
     states: Mapping[str, Flags] = field(default_factory=dict)
     levels: Levels | None = None
@@ -99,7 +102,7 @@ class Scenarios:
             self,
             shares=self.shares[cases],
             times=self.times[cases],
-            ages={interval: ages[cases] for interval, ages in self.ages.items()},
+            ages={test: ages[cases] for test, ages in self.ages.items()},
             draws={name: values[cases] for name, values in self.draws.items()},
             states={name: states[cases] for name, states in self.states.items()},
         )

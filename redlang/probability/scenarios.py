@@ -5,18 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model import Component, Design, Filling, Model, ProofTested, caps
+from ..model import Design, Model, caps
 from ..runtime.arrays import Floats
 from .averaging import Unknowns, fitted, schedule_of
 from .levels import levels_of
 from .meaningless import refuse_meaningless
+from .probes import FEW_SPARES, MANY_SPARES, probed_designs, unknowns_in
 from .repair import is_chain
 from .sampling import sampled
 from .scenario_set import Scenarios
 from .system import design_odds
 
-_PROBED_SPARES, _MANY_SPARES = (0, 2, 5, 12), (30, 100)
-_PROBED_OPTIONS = 6
 _HANDY_CASES = 200
 _MOST_DIMENSIONS = 7
 
@@ -39,35 +38,11 @@ def shared_unknowns(model: Model) -> Unknowns:
     """
     users: Counter[str | None] = Counter()  # None stands for the time.
     for place, component in enumerate(model.components):
-        uses: list[str | None] = [None for option in component.options if isinstance(option.life, ProofTested)]
-        uses += [name for option in component.options if option.open_values for name in option.draws]
-        if uses:
+        if uses := [unknown for option in component.options for unknown in unknowns_in(option)]:
             users.update((uses if component.mixed else list(set(uses))) * (2 if place in model.holders else 1))
     options = (option for component in model.components for option in component.options)
     draws = {name: each for name, each in model.draws.items() if users[name] > 1}
     return Unknowns(draws, schedule_of(options) if users[None] > 1 else None)
-
-
-def _probed_filling(component: Component, turn: int, spares: int) -> Filling:
-    place = turn % len(component.options)
-    option = component.options[place]
-    fewest, most = component.unit_range(option)
-    units = max(fewest, option.need) + spares
-    filling = component.filled_with(place, units if most is None else min(units, most))
-    if option.choice:
-        filling = replace(filling, chosen=option.choice.high if turn % 2 else option.choice.low)
-    return filling
-
-
-def _probed_designs(model: Model, counts: tuple[int, ...]) -> list[Design]:
-    """Designs from the smallest to a large one, with the options in turn. Spares make the integrand steeper."""
-    turns = max(1 + model.has_choices, *(len(component.options) for component in model.components))
-    designs = (
-        tuple(_probed_filling(component, turn, spares) for component in model.components)
-        for turn in np.unique(np.linspace(0, turns - 1, _PROBED_OPTIONS).astype(int)).tolist()
-        for spares in counts
-    )
-    return list(dict.fromkeys(designs))
 
 
 def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: list[Design]) -> Scenarios:
@@ -82,23 +57,16 @@ def averaging_over(unknowns: Unknowns, known: Scenarios, model: Model, designs: 
 
 def _for_all_designs(unknowns: Unknowns, known: Scenarios, model: Model) -> Scenarios:
     """A rule for designs with a few spares; or with many, where that is quick to fit and stays short."""
-    designs = _probed_designs(model, _PROBED_SPARES)
+    shared = [*[None] * (unknowns.schedule is not None), *unknowns.draws]
+    designs = probed_designs(model, shared, FEW_SPARES)
     options = (option for component in model.components for option in component.options)
     is_quick = not model.demand and all(each.strategy == "active" and not is_chain(each, False) for each in options)
     if is_quick and len(unknowns.draws) == len(unknowns) == 1:
-        wider = _probed_designs(model, _PROBED_SPARES + _MANY_SPARES)
+        wider = [*designs, *probed_designs(model, shared, FEW_SPARES + MANY_SPARES)]
+        wider = list(dict.fromkeys(wider))
         if len(wider) > len(designs) and len(rule := averaging_over(unknowns, known, model, wider)) <= _HANDY_CASES:
             return rule
     return averaging_over(unknowns, known, model, designs)
-
-
-def is_beyond_probes(model: Model, design: Design) -> bool:
-    """Whether the design has more spares than the model's scenarios are sure to have been fitted to."""
-    return any(
-        filling.units > max(component.unit_range(option)[0], option.need) + _PROBED_SPARES[-1]
-        for component, filling in zip(model.components, design)
-        for option in component.options
-    )
 
 
 def fitted_to(model: Model, design: Design) -> Scenarios:

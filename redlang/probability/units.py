@@ -123,7 +123,8 @@ def _tested_hazard(option: Option, cases: Scenarios, of_hidden: Floats, of_detec
     """Minus the log of a tested part's availability, counting the given shares of its hidden and detected failures."""
     life = option.life
     assert isinstance(life, ProofTested)
-    rate, coverage, age = value(option, "rate", cases), value(option, "coverage", cases), cases.ages[life.interval]
+    rate, coverage = value(option, "rate", cases), value(option, "coverage", cases)
+    age = cases.ages[life.interval, life.mttr]
     exposure = age + float(life.interval) * (age < float(life.mttr))
     return of_hidden * rate * (1 - coverage) * exposure + np.log1p(of_detected * rate * coverage * float(life.mttr))
 

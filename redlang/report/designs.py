@@ -10,7 +10,7 @@ from ..solving.scoring import Score
 from .blocks import Block, Fact, Table, Tone, table
 from .families import family_of, folded, members_text
 from .figures import averaging_facts, figure_facts, left_out_facts, sound_digits
-from .numbers import counted, duration, lower_bound, number, percent, probability
+from .numbers import counted, duration, lower_bound, number, percent, probability, upper_bound
 from .wording import (
     MOST_COUNTS,
     chance_heading,
@@ -116,7 +116,7 @@ def status_fact(result: Result) -> Fact:
             return Fact("Status", f"infeasible: the design breaks '{broken[0].name}'.", "bad")
         return Fact("Status", "feasible: the design keeps every limit.")
     texts: dict[str, tuple[str, Tone]] = {
-        "optimal": (f"optimal, proven to a relative gap of {number(result.tolerance)}.", "good"),
+        "optimal": (f"optimal, proven to a relative gap of {upper_bound(result.tolerance or 0.0)}.", "good"),
         "feasible": (f"feasible, not proven optimal.{_bound_text(result)}", "caution"),
         "infeasible": ("infeasible: it is proven that no design meets every limit.", "bad"),
         "unknown": (f"unknown: no design was found, but one may exist.{_bound_text(result)}", "bad"),

@@ -10,7 +10,7 @@ from ..solving.figures import HOURS_A_YEAR, Figures
 from ..solving.result import Result
 from .axes import linear_axis, log_axis
 from .blocks import Block, Fact, Line, Plot
-from .numbers import counted, number, percent, rounded, time_text
+from .numbers import counted, number, percent, rounded, time_text, upper_bound
 from .wording import measure_names
 
 _MOST_DIGITS, _FEWEST_DIGITS = 12, 3
@@ -93,7 +93,7 @@ def averaging_facts(figures: Figures) -> list[Fact]:
     if found.method == "sample":
         text = f"a sample of {found.scenarios:,} with seed {found.seed}: within {percent(found.relative_error, 2)}"
         return [Fact("Averaging", f"{text}, with 95% confidence.", "caution")]
-    error = number(max(found.relative_error, 10.0**-_MOST_DIGITS), 1)
+    error = upper_bound(max(found.relative_error, 10.0**-_MOST_DIGITS), 1)
     return [Fact("Averaging", f"by quadrature, with an estimated relative error of {error}.")]
 
 

@@ -1,7 +1,7 @@
 """Numbers as people read them. No probability is rounded to 0 or 1."""
 
 import math
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
 # Below this, doubles lose digits.
@@ -46,6 +46,11 @@ def probability(value: float, complement: float, digits: int = 6) -> str:
 def lower_bound(value: float, digits: int = 6) -> str:
     """A bound rounded down, so that what is shown is still a bound."""
     return number(float(Context(digits, ROUND_FLOOR).create_decimal(repr(value))), digits)
+
+
+def upper_bound(value: float, digits: int = 2) -> str:
+    """An error or a tolerance rounded up, so that what is shown still holds."""
+    return number(float(Context(digits, ROUND_CEILING).create_decimal(f"{value:.12g}")), digits)
 
 
 def percent(share: float, digits: int = 3) -> str:

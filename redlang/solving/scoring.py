@@ -13,9 +13,10 @@ from ..model.arithmetic import UndefinedError, difference
 from ..model.expressions import value_of
 from ..model.system import Relation
 from ..probability import precise
+from ..probability.probes import is_beyond_probes
 from ..probability.sampling import sampling_error
 from ..probability.scenario_set import Scenarios
-from ..probability.scenarios import fitted_to, is_beyond_probes, scenarios_of
+from ..probability.scenarios import fitted_to, scenarios_of
 from ..probability.subsystems import can_fail, can_work
 from ..probability.system import design_frequency, design_odds, in_batches
 from ..probability.units import SMALLEST

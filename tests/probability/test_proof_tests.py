@@ -64,13 +64,27 @@ def test_intervals_that_never_fall_together_are_independent():
     assert in_parallel(units).unreliability == close(apart, 1e-8)
 
 
-def test_many_intervals_are_sampled_and_the_error_is_stated():
+def test_many_intervals_are_averaged_on_a_lattice_and_the_error_is_stated():
     units = [Unit(1e-4, interval + 0.0001 * math.sqrt(interval), 4) for interval in range(500, 1700, 100)]
     lines = [f"component c{at} {{ {unit.fields} }}" for at, unit in enumerate(units)]
     found = redlang.evaluate(redlang.loads("\n".join([*lines, "system series(all)"])))
     apart = 1 - math.prod(1 - time_average(unit.down, [unit], unit.interval) for unit in units)
-    assert found.figures.averaging.method == "sample"
-    assert abs(found.unreliability / apart - 1) <= 2 * found.figures.averaging.relative_error <= 2e-3
+    assert found.figures.averaging.method == "quadrature"
+    assert abs(found.unreliability / apart - 1) <= found.figures.averaging.relative_error <= 1e-3
+
+
+def test_a_loop_tested_in_days_weeks_and_months_is_proven():
+    hours = [(8760, 4368, 8), (43800, 8760, 12), (2160, 720, 24), (13140, 4000, 72)]
+    stages = [[Unit(1e-6, interval, mttr) for interval in intervals] for *intervals, mttr in hours]
+    lines = [
+        f"component c{at} {{ option slow {{ {slow.fields}, cost = 1 }}, option fast {{ {fast.fields}, cost = 2 }} }}"
+        for at, (slow, fast) in enumerate(stages)
+    ]
+    result = redlang.solve(redlang.loads("\n".join([*lines, "system series(all)", "constraint cost <= 5"])))
+    best = [stages[0][0], stages[1][1], stages[2][0], stages[3][0]]
+    expected = time_average(lambda hours: 1 - math.prod(1 - unit.down(hours) for unit in best), best, 157_680)
+    assert result.status == "optimal"
+    assert abs(result.unreliability / expected - 1) <= result.figures.averaging.relative_error <= 1e-4
 
 
 def test_two_of_three_with_both_common_causes():

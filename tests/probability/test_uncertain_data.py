@@ -6,8 +6,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from helpers import close
+from scipy import stats
 
 import redlang
+from redlang.model import Distribution
+from redlang.probability.distributions import value_at_many_scores
 
 SIGMA = math.log(3) / 1.6448536269514722
 
@@ -118,3 +121,22 @@ def test_an_optimum_with_very_many_spares_is_proven():
     lines += ["system series(A, B)", "redundancy all in 1..", "constraint cost <= 120"]
     result = redlang.solve(redlang.loads("\n".join(lines)))
     assert (result.status, result.units) == ("optimal", (60, 60))
+
+
+def test_a_draw_shared_by_options_in_unlike_places_is_averaged_exactly():
+    model = redlang.loads("""
+        param q = beta(2, 31)
+        component A { option a { unreliability = uniform(0.05, 0.2) }, option b { unreliability = q } }
+        component B { option a { unreliability = q }, option b { unreliability = uniform(0.03, 0.3) } }
+        system series(A, B)
+        redundancy B in 0..3
+    """)
+    moment = stats.beta(2, 31).moment
+    assert redlang.evaluate(model, "A.b=1,B.a=3").unreliability == close(moment(1) + moment(3) - moment(4))
+
+
+@pytest.mark.parametrize(("a", "b"), [(2, 300), (0.5, 1e4), (999, 1), (0.05, 0.05)])
+def test_a_sample_of_a_beta_keeps_its_digits(a, b):
+    scores = np.linspace(-4, 4, 1001)
+    found = value_at_many_scores(Distribution("beta", (a, b), None), scores)
+    assert found == pytest.approx(stats.beta(a, b).ppf(stats.norm.cdf(scores)), rel=1e-8, abs=0)
