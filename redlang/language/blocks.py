@@ -100,7 +100,20 @@ class _Reader:
             raise AlreadyReportedError
         if len(set(inputs)) < len(inputs) and not getattr(statement, "is_imported", False):
             self.warn_of_repeats(call, members)
+        elif not getattr(statement, "is_imported", False):
+            self.warn_of_twins(call, inputs)
+        if self.names.causes and word not in ("series", "or") and any(map(self.names.is_all, unlabelled(call))):
+            message = f"'all' leaves out the causes, so '{self.names.causes[0]}' is not a member of this {word}(...)"
+            self.findings.warn(message, call.at, "list the members by name to leave no doubt")
         return Gate(need, tuple(inputs), name, _KINDS.get(word, "atleast"))
+
+    def warn_of_twins(self, call: syntax.Call, inputs: list[int]) -> None:
+        """Two blocks of the very same members are one subsystem too, as when a loop forgets its index."""
+        gates = [self.gates[~entry] for entry in inputs if entry < 0]
+        if len({(gate.kind, gate.need, *sorted(gate.inputs)) for gate in gates}) < len(gates):
+            message = f"{call.function.builtin}(...) lists blocks of the very same members, so they fail together"
+            hint = "give each its own components, or make copies of one block: 'redundancy name in 2'"
+            self.findings.warn(message, call.at, hint)
 
     def warn_of_repeats(self, call: syntax.Call, members: list[syntax.Node]) -> None:
         word, named = call.function.builtin, [member.text for member in members if isinstance(member, syntax.Name)]

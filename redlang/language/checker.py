@@ -116,7 +116,7 @@ class _Checker:
             with self.findings.recording():
                 component = self.components[declared.name.text] = read_component(declared, setting)
                 if allowed := ranges.of_component(declared):
-                    component = self.components[component.name] = with_range(component, allowed)
+                    component = self.components[component.name] = with_range(component, allowed, declared.states_need)
                 check_formulas(component, declared)
         ranges.warn_if_all_is_idle(self.declared.values(), self.findings)
 
@@ -148,6 +148,7 @@ class _Checker:
         ranges = Ranges(statements.all(syntax.Redundancy), names, scope, findings)
         names.give_places(block for block in names.blocks if block in ranges.named)
         self.read_components(grouped, ranges, setting)
+        ranges.warn_of_spare_causes(names.causes, self.components, findings)
         causes = Causes(statements.all(syntax.Cause), names, findings)
         with findings.recording():
             shape = read_structure(statements, names, causes, scope, findings, self.whole)

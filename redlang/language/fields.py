@@ -47,13 +47,17 @@ class Unit(NamedTuple):
 
 
 class Declared(NamedTuple):
-    """A component, from all the statements that speak of it. `number` is its own `units` field or else the default."""
+    """A component, from all the statements that speak of it. `number` is its own `units` field or else the default.
+
+    It `states_need` if any of its options has a need that is not a default.
+    """
 
     name: syntax.Name
     units: list[Unit]
     shared: Fields
     number: syntax.Field | None
     is_default_number: bool
+    states_need: bool
 
 
 def strategy_word(fields: Fields) -> str:
@@ -70,6 +74,8 @@ def _applies(key: str, fields: Fields) -> bool:
         return "mttr" in fields and "test_interval" not in fields
     if key in ("coverage", "beta_detected"):
         return "test_interval" in fields
+    if key == "strategy":
+        return any(life in fields for life in (*RATES, "lifetime"))
     if key == "dormancy":
         return strategy_word(fields) == "warm"
     return key != "switch" or strategy_word(fields) != "active"
@@ -77,8 +83,8 @@ def _applies(key: str, fields: Fields) -> bool:
 
 def _with_defaults(fields: Fields, defaults: Fields) -> Fields:
     merged = Stated(fields, {}).over(Stated(defaults, {})).fields
-    # Crews and coverage depend on the first two, which may themselves be defaults.
-    for key in ("mttr", "test_interval", *defaults):
+    # Other fields depend on the first three, which may themselves be defaults.
+    for key in ("mttr", "test_interval", "strategy", *defaults):
         if key in merged and key not in fields and not _applies(key, merged):
             del merged[key]
     return merged
@@ -164,4 +170,5 @@ class Vocabulary:
             fields = _with_defaults(fields, defaults.fields) if defaults.fields else fields
             units.append(Unit(name, option, fields, per_unit | own.resources))
         count = next((unit.fields["units"] for unit in units if "units" in unit.fields), None)
-        return Declared(name, units, shared, count, count is defaults.fields.get("units"))
+        states_need = any(unit.fields.get("need") is not defaults.fields.get("need") for unit in units)
+        return Declared(name, units, shared, count, count is defaults.fields.get("units"), states_need)

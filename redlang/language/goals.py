@@ -13,9 +13,11 @@ from .fields import MEASURES, RATES, Unit
 from .findings import AlreadyReportedError, Findings
 from .names import Names, Suggestions
 from .scope import Locals, Scope, unlabelled
+from .units import HOURS
 
 # A resource or a param may have one of these names, and then keeps it.
-_OF_AVAILABILITY = ("pfd", "failure_frequency")
+_FIGURES = ("failure_frequency", "downtime_per_year")
+_OF_AVAILABILITY = ("pfd", *_FIGURES)
 _FREQUENCY = Variable("unreliability", "failure_frequency")
 
 
@@ -94,6 +96,8 @@ class GoalReader:
             return operate("add", Number(Fraction(1)), operate("neg", UNRELIABILITY))
         if is_param:
             return None
+        if node.builtin == "downtime_per_year":
+            return operate("mul", Number(HOURS["y"]), UNRELIABILITY)
         if node.builtin in _OF_AVAILABILITY:
             return UNRELIABILITY if node.builtin == "pfd" else _FREQUENCY
         if node.text in self._names.places:
@@ -108,7 +112,8 @@ class GoalReader:
         if not listed or len(listed) < len(arguments):
             raise ModelError("units(...) takes the names of components", call.at)
         members = {name.text: self._names.place(name) for entry in listed for name in self._names.members(entry)}
-        counts = tuple(Variable("units", name) for name in members)
+        causes = self._names.causes if any(map(self._names.is_all, listed)) else []
+        counts = tuple(Variable("units", name) for name in dict.fromkeys([*members, *causes]))
         return counts[0] if len(counts) == 1 else Operation("add", counts)
 
     def limit(self, statement: syntax.Constraint) -> Constraint | Target | FrequencyLimit:
@@ -164,7 +169,7 @@ class GoalReader:
     def objective(self, statement: syntax.Objective) -> Objective:
         """What is minimised; nothing, if the objective is the measure."""
         node = statement.value
-        if isinstance(node, syntax.Name) and (node.builtin != "failure_frequency" or node.text in self._resources):
+        if isinstance(node, syntax.Name) and (node.builtin not in _FIGURES or node.text in self._resources):
             return self._named_objective(node, statement)
         expression = self._scope.certain(node, "the objective", self._locals).expression
         used = set(variables(expression))

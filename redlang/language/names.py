@@ -90,6 +90,7 @@ class Names:
         self.places = {name: place for place, name in enumerate(components)}
         self.blocks, self.complete = blocks, complete
         self.unreadable: set[str] = set()
+        self.causes = [name for name in components if name in causes]
         self._all = [name for name in components if name not in causes]
         self._suggestions = Suggestions([*components, *blocks])
         self._listed = 0
@@ -116,13 +117,17 @@ class Names:
             raise ModelError(f"'{name.text}' is a block without copies, not a component", name.at)
         raise self.unknown(name)
 
+    def is_all(self, node: syntax.Node) -> bool:
+        """Whether this is the word `all`, and not something of that name."""
+        return isinstance(node, syntax.Name) and node.builtin == "all" and node.text not in self
+
     def members(self, name: syntax.Name) -> list[syntax.Name]:
         """What one entry of a list stands for: itself, a family, or `all` components but the causes."""
         if isinstance(name, syntax.Family):
             texts = self._suggestions.families.matching(name.stem, name.pattern)
             if not texts:
                 raise self.unknown(name, "family")
-        elif name.text not in self and name.builtin == "all":
+        elif self.is_all(name):
             texts = self._all
             if not texts and not self.complete:
                 raise AlreadyReportedError

@@ -46,7 +46,8 @@ def _check_routes(links: list[syntax.Link], terminals: list[syntax.Name], nodes:
     for terminal in terminals:
         if terminal.text not in nodes:
             message = f"terminal '{terminal.text}' is on no link, so no route joins it to the other terminals"
-            raise ModelError(message, terminal.at, did_you_mean(terminal.text, nodes))
+            some = f"the nodes are {', '.join(map(repr, list(nodes)[:8]))}{', ...' * (len(nodes) > 8)}" * bool(nodes)
+            raise ModelError(message, terminal.at, did_you_mean(terminal.text, nodes) or some)
     for terminal in terminals:
         if terminal.text not in reached:
             message = f"no route leads from '{source}' to '{terminal.text}', even with every component working"

@@ -61,6 +61,17 @@ class Ranges:
             message = "'redundancy all' covers nothing, because the components state their units"
             findings.warn(message, self._for_all.at, "leave out the field units where the number is to be chosen")
 
+    def warn_of_spare_causes(
+        self, causes: Iterable[str], components: Mapping[str, Component], findings: Findings
+    ) -> None:
+        """Warn where `redundancy all` offers spares of a flood, which the solver would take for nothing."""
+        for cause in filter(None, map(components.get, causes)):
+            if self._for_all and cause.redundancy_location == self._for_all.at and cause.redundancy != (1, 1):
+                message = f"'redundancy all' covers the cause '{cause.name}', which strikes only if all its units fail"
+                findings.warn(
+                    message, self._for_all.at, f"if it has no spares, give '{cause.name}' the field units = 1"
+                )
+
     def of_block(self, name: str) -> Range | None:
         """The range of a block's copies."""
         statement = self.named[name]
@@ -99,11 +110,11 @@ def _check_mixed(component: Component, at: Location) -> None:
         raise ModelError(message, at, "leave out 'mixed', or list a few values as options")
 
 
-def with_range(component: Component, allowed: Range) -> Component:
+def with_range(component: Component, allowed: Range, states_need: bool = False) -> Component:
     """The component as a range lets it be filled. Raises `ModelError` if the two do not go together."""
     options = component.options
     if allowed.need:
-        if any((option.need, option.quorum) not in (allowed.need, (1, None)) for option in options):
+        if states_need and any((option.need, option.quorum) not in (allowed.need, (1, None)) for option in options):
             raise ModelError(f"'{component.name}' already states another need", allowed.at)
         options = tuple(replace(option, need=allowed.need[0], quorum=allowed.need[1]) for option in options)
     mixed, units = allowed.mixed and len(options) > 1, (allowed.fewest, allowed.most)

@@ -16,9 +16,20 @@ from .hints import function_hint
 from .names import Suggestions
 from .ordering import used_first
 from .syntax_errors import comma_in_number
-from .units import HOURS, MULTIPLES, SHORT_TIMES, SUFFIXES, Kind, Value, as_fraction_of_unit, combined, divisor
+from .units import (
+    HOURS,
+    MULTIPLES,
+    SHORT_TIMES,
+    SUFFIXES,
+    Kind,
+    Value,
+    as_fraction_of_unit,
+    combined,
+    divisor,
+    remainder,
+)
 
-_FUNCTIONS = ("exp", "log", "sqrt", "min", "max", "ceil", "floor")
+_FUNCTIONS = ("exp", "log", "sqrt", "min", "max", "ceil", "floor", "mod")
 
 
 class Locals(NamedTuple):
@@ -141,6 +152,10 @@ class Scope:
             values = [self.value(argument, local, depth) for _, argument in call.arguments]
             return self.draws.new(call, values, local.owner)
         arguments = unlabelled(call)
+        if function == "mod":
+            if len(arguments) != 2:
+                raise ModelError("mod takes two values", call.at)
+            return remainder(*(self.value(argument, local, depth) for argument in arguments))
         if not arguments or (len(arguments) > 1 and function not in ("min", "max")):
             raise ModelError(f"{function} takes one value" + " or more" * (function in ("min", "max")), call.at)
         return combined(function, [self.value(argument, local, depth) for argument in arguments], call.at)

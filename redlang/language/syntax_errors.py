@@ -91,6 +91,8 @@ def _hint(found: str, expected: str, previous: Token | None) -> str:
         return "names go in double quotes"
     if found[0].isdigit() and "a name" in expected and "a number" not in expected:
         return f'a name that starts with a digit goes in double quotes: "{found}"'
+    if previous is not None and previous.type == "PERCENT" and found.isalnum() and "']'" in expected:
+        return "% is a percentage; for a remainder, write mod(a, b)"
     if previous is not None and previous.type == "NUMBER":
         if found[0].isdigit():
             return "write a number without spaces in it"

@@ -53,6 +53,13 @@ def combined(operator: str, parts: list[Value], at: Location) -> Value:
     return Value(operate(operator, *(part.expression for part in parts)), time_power)
 
 
+def remainder(value: Value, modulus: Value) -> Value:
+    """`mod(value, modulus)`, which has the sign of the modulus, so that a ring closes in either direction."""
+    turns = operate("floor", operate("mul", value.expression, operate("inv", modulus.expression)))
+    whole = operate("mul", turns, modulus.expression)
+    return Value(operate("add", value.expression, operate("neg", whole)), value.time_power)
+
+
 def divisor(node: syntax.Node) -> syntax.Node | None:
     """The `x` of a factor `/ x`."""
     return node.operands[0] if isinstance(node, syntax.Apply) and node.operator == "inv" else None

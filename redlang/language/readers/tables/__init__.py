@@ -103,6 +103,9 @@ class Tables:
         components, joins = links.read_links(sheet, of_links, context)
         sheet = find_table([graph.nodes], catalogue.KEYS, of_nodes, graph.nodes.at)
         nodes = catalogue.read_catalogue(sheet, of_nodes, context, has_titles=False)
+        ends = {end.text for link in joins for end in (link.tail, link.head)}
+        for lone in [node.name for node in nodes if node.name.text not in ends][:1]:
+            self.findings.warn(f"node '{lone.text}' is on no link, so it is no part of the network", lone.at)
         return [*components, *filter(links.can_fail, nodes)], joins
 
     def _keep_text(self, table: syntax.Table, source: Source) -> None:

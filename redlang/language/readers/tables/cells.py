@@ -11,7 +11,7 @@ from ...parser import parse_expression
 from ...source import Source
 from ...syntax_errors import comma_in_number
 from .sheet import Cell
-from .units import NO_UNIT, Unit, narrowed, unit_of
+from .units import NO_UNIT, Unit, narrowed, unit_of, with_carets
 
 _CURRENCY = re.compile(
     r"(?:\b(?:US|AU|CA|NZ|[ACR]))?[$€£¥₩₹]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|CNY|KRW|INR|SEK|NOK)\b"
@@ -155,7 +155,9 @@ class CellReader:
         if _DATE_OR_RANGE.fullmatch(text) and not ((match := _quantity(cell)) and _decimal_marks(match)):
             raise ModelError(f"'{cell.text}' looks like a date or a range, not a number", cell.at)
         if match := _QUANTITY.fullmatch(text):
-            unit = NO_UNIT if takes_measure and _MEASURE.fullmatch(match[4] or "") else _own_unit(match)
+            # The m of "$2m" is no measure.
+            is_measure = takes_measure and _MEASURE.fullmatch(match[4] or "") and not _CURRENCY.search(cell.text)
+            unit = NO_UNIT if is_measure or match[4] in ("pcs", "ea") else _own_unit(match)
             if unit:
                 sign = "-" * (match[1] in ("-", "−"))
                 digits = f"{sign}{self._digits(match, cell)}{match[3] or ''}".replace("−", "-")
@@ -164,8 +166,9 @@ class CellReader:
                 raise ModelError(
                     f"'{match[4]}' is not a unit that redlang knows", cell.at, "use %, FIT, a time or /h, /y"
                 )
+        formula = re.sub("10[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda power: with_carets(power[0]), text.replace("\n", " "))
         try:
-            return Reading(parse_expression(_CellSource(cell.at.file, text.replace("\n", " "), cell=cell)))
+            return Reading(parse_expression(_CellSource(cell.at.file, formula, cell=cell)))
         except ModelError as error:
             reason = error.diagnostics[0]
             hint = reason.hint or f"as a formula: {reason.message}".replace("a statement", "it")

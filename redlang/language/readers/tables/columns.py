@@ -15,6 +15,7 @@ from .headings import (
     counts_parts,
     heading_of,
     is_no_resource,
+    likely_life,
     name_and_note,
     note_in,
     time_power_of,
@@ -25,7 +26,8 @@ from .sheet import Cell, Row, Sheet, folded
 from .units import NO_UNIT, Unit, unit_of
 
 _FIRST_FIELDS = (*LIVES[:7], "mttr", "need", "strategy", "switch", "beta")
-_OF_AVAILABILITY = {"availability", "unavailability", "pfd", "failure_frequency"}
+_OF_AVAILABILITY = {"availability", "unavailability", "pfd", "failure_frequency", "downtime_per_year"}
+_LEVELS = ("bom_level", "indenture", "indenture_level", "level", "lvl")
 _UNIT_HINT = "use %, FIT, FPMH, a time, or a rate such as /h, /y or per 10^6 h"
 
 
@@ -61,9 +63,9 @@ def _unit(field: str, notes: Sequence[Cell], stated: Unit = NO_UNIT) -> Unit:
         if unit is None:
             hint = f'{_UNIT_HINT}; or name the column and its unit in braces: {{ {field} = "heading" unit }}'
             raise ModelError(f"'{note.text}' is not a unit that {field} can have", note.at, hint)
-        if unit.is_stated and stated.is_stated and unit != stated:
+        if (joined := stated.joined(unit)) is None:
             raise ModelError(f"this column has two units: '{note.text}' is not the one stated before it", note.at)
-        stated = unit if unit.is_stated else stated
+        stated = joined
     return stated
 
 
@@ -97,7 +99,7 @@ class _Columns:
             notes = [note for note in notes if has_units or unit_for(field, note.text)]
             return Column(place, field, _unit(field, notes, implied))
         for unit in [implied, *(unit_for(field, note.text) for note in notes)]:
-            if unit and unit.is_stated and unit != entry.unit:
+            if unit and entry.unit.joined(unit) != entry.unit:
                 message = f"the table gives '{heading.text}' another unit; the one stated here is used"
                 self.findings.warn(message, entry.heading.at)
         return Column(place, field, entry.unit)
@@ -138,6 +140,14 @@ class _Columns:
         key = folded(name)
         if counts_parts(heading.text) and not {"parts", "units"} & set(taken):
             self.warn_of_count(heading, cells)
+            return None
+        if not set(LIVES) & set(taken) and (field := likely_life(heading.text)) and any(map(is_quantity, cells)):
+            hint = f'if it is the {field}, write {{ {field} = "{heading.text}" }} after the path, with any unit'
+            self.findings.warn(f"the column '{heading.text}' is not read as failure data", heading.at, hint)
+            return None
+        if key in _LEVELS and all(map(is_quantity, cells)) and len({cell.text for cell in cells}) > 1:
+            message = f"the column '{heading.text}' is not used, so an assembly counts as well as the parts under it"
+            self.findings.warn(message, heading.at, "name the rows of one level in the structure, in place of 'all'")
             return None
         if not counter and not all(map(is_quantity, cells)):
             if (guess := did_you_mean(key, _FIRST_FIELDS)) and any(cell.text[:1].isdigit() for cell in cells):

@@ -9,19 +9,11 @@ from typing import NamedTuple
 from ....model import ModelError
 from . import catalogue, links
 from .cells import CellReader, is_filled, is_quantity
-from .headings import LIVES, counts_parts, heading_of, note_in, unit_for
+from .headings import LIVES, counts_parts, heading_of, likely_life, note_in, unit_for
 from .layout import key_places
 from .sheet import Grid, Row, Sheet, find_sheet, headers_in
 from .totals import is_called_total
 
-_LOOKS_LIKE = {
-    "mtbf": r"mtbf|mttf|\blife|lebensdauer",
-    "failure_rate": r"(?<!repair )rate\b|\bfits?\b|fpmh|lambda|λ|^fr$|taux|failures",
-    "unavailability": r"unavail|\bpfd|^e?for$",
-    "availability": r"avail|uptime|\bsla\b|verfügbar|disponib",
-    "unreliability": r"unreliab|probab|^q$",
-    "reliability": r"reliab|^r$|zuverl|fiabil",
-}
 _COST = re.compile(r"(?i)cost|price|capex|preis|kosten|prix|coût")
 _OF_ALL = re.compile(r"(?i)total|\bext|sum\b|gesamt")
 _NAME = re.compile(r"(?i)name|item|part|ref|designat|\btag|\bid\b|descr|equip|device|asset|unit\b|bauteil|komponente")
@@ -43,16 +35,9 @@ class Proposal(NamedTuple):
     is_network: bool
 
 
-def _life_of(heading: str) -> str:
-    if known := heading_of(heading):
-        return known.field if known.field in LIVES else ""
-    words = heading.replace("_", " ").casefold()
-    return next((field for field, pattern in _LOOKS_LIKE.items() if re.search(pattern, words)), "")
-
-
 def _rank(row: Row) -> tuple[bool, ...] | None:
     filled = [cell for cell in row if cell.text]
-    if len(filled) < 2 or not any(_life_of(cell.text) for cell in filled):
+    if len(filled) < 2 or not any(likely_life(cell.text) for cell in filled):
         return None
     has_known = any((known := heading_of(cell.text)) and known.field in LIVES for cell in filled)
     return not any(map(is_quantity, filled)), len(filled) > 2, has_known
@@ -117,13 +102,13 @@ class _Table:
     def propose(self) -> Proposal:
         numeric = [place for place in self.places if self.is_numeric(place)]
         headings = {place: self.header[place].text for place in self.places}
-        lives = [p for p in self.places if _life_of(headings[p]) and (p in numeric or heading_of(headings[p]))]
+        lives = [p for p in self.places if likely_life(headings[p]) and (p in numeric or heading_of(headings[p]))]
         if not lives:
             raise ModelError("no column of numbers says how reliable a part is", self.header[0].at)
         life = min(
             lives, key=lambda p: (bool(_OF_ALL.search(headings[p])), not heading_of(headings[p]), -self.filled(p))
         )
-        field = _life_of(headings[life])
+        field = likely_life(headings[life])
         found = {life: self.measured(field, life)}
         for place in numeric:
             known, fields = heading_of(headings[place]), {guess.field for guess in found.values()}

@@ -36,7 +36,7 @@ _TIME_POWERS = {"failure_rate": -1, "repair_rate": -1, "mtbf": 1, "mttr": 1, "te
 _ALIASES = {
     "mtbf": ("mtbf", "mttf", "mean time between failures", "mean time between failure", "mean time to failure"),
     "mttr": ("mttr", "mean time to repair", "mean time to restore", "mean repair time", "repair time"),
-    "failure_rate": ("failure rate", "fail rate", "hazard rate", "lambda p", "λp", "lambda", "λ"),
+    "failure_rate": ("failure rate", "fail rate", "hazard rate", "lambda", "λ"),
     "repair_rate": ("repair rate",),
     "unreliability": ("unreliability", "failure probability", "probability of failure"),
     "unavailability": ("unavailability", "forced outage rate"),
@@ -50,11 +50,26 @@ _SPELT = {
     field: re.compile("|".join(r"[\s_.-]*".join(alias.replace(" ", "")) for alias in aliases), re.IGNORECASE)
     for field, aliases in _ALIASES.items()
 }
+_SPELT["failure_rate"] = re.compile(rf"(?:λ|lambda)[\s_]*p(?![a-z.])|{_SPELT['failure_rate'].pattern}", re.IGNORECASE)
+_QUALIFIERS = re.compile(
+    r"(?i)^(?:predicted|estimated|calculated|constant|unit|part|component|item)[\s_]+(?=mt[bt]f|failure[\s_]rate|fit|λ)"
+    r"|(?:@|\bat) ?[0-9]+ ?[°º]?C\b"
+)
+# These end in what may be no unit: the d of "dangerous", a minimum, a plural, or the first of two suppliers.
+_DOUBTFUL = re.compile(r"(?i:mttf[ _]?d|mt[bt]f[ _]?min\.?|mt[bt][fr]s)|(?i:mt[bt][fr])[ _]?A")
+_LOOKS_LIKE = {
+    "mtbf": r"mtbf|mttf|\blife|lebensdauer",
+    "failure_rate": r"(?<!repair )rate\b|\bfits?\b|fpmh|lambda|λ|^fr\b|taux|failures",
+    "unavailability": r"unavail|\bpfd|^e?for$",
+    "availability": r"avail|uptime|\bsla\b|verfügbar|disponib",
+    "unreliability": r"unreliab|probab|\bprob\b|^q$",
+    "reliability": r"reliab|^r$|zuverl|fiabil",
+}
 _BY_LETTERS = {field.replace("_", ""): field for field in FIELDS}
 _NOTED = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|(%))?", re.DOTALL)
 _COUNT = re.compile(
     r"(?:qty|qnty|quantit(?:y|ies|é)|count|anzahl|menge|stück(?:zahl)?|pcs|pieces|installed|instances|copies|replicas|redundancy|multiplicity"
-    r"|(?:number|num|no|nr)_(?:of|off|used)"
+    r"|(?:number|num|no|nr)_(?:of|off|used|per)"
     r"|#_of)(?![a-z]).*|.*_(?:qty|quantity|count)|n|q|#_?(?:units|parts)"
 )
 _NO_RESOURCE = re.compile(
@@ -117,6 +132,9 @@ def heading_of(text: str) -> Heading | None:
     """The built-in field that a heading names, if it does."""
     if len(text) > _LONGEST:
         return None
+    if (plain := _QUALIFIERS.sub("", text).strip()) != text.strip():
+        known = heading_of(plain)
+        return known and known._replace(is_literal=False)
     name, note = name_and_note(text)
     literal = _BY_LETTERS.get(re.sub(r"[\s_-]+", "", name).casefold())
     if literal and literal != "mttf":
@@ -127,12 +145,22 @@ def heading_of(text: str) -> Heading | None:
     for field, spelt in _SPELT.items():
         if match := spelt.match(text):
             rest = spelt.sub(" ", text[match.end() :]).strip(" _.,:*-\n")
+            if _DOUBTFUL.fullmatch(text):
+                return Heading(field, text, False)
             if unit_for(field, rest) or not text[match.end() : match.end() + 1].isalpha():
                 return Heading(field, rest, False)
     unit = unit_of(text)
     if unit and unit.time_power < 0 and text.casefold().startswith("failure"):
         return Heading("failure_rate", text, False)
     return None
+
+
+def likely_life(heading: str) -> str:
+    """The field of failure data that a heading names or, at a guess, may mean. Nothing is read on a guess."""
+    if known := heading_of(heading):
+        return known.field if known.field in LIVES else ""
+    words = heading.replace("_", " ").casefold()
+    return next((field for field, pattern in _LOOKS_LIKE.items() if re.search(pattern, words)), "")
 
 
 def note_in(heading: str, field: str) -> str:

@@ -55,7 +55,9 @@ def _no_header(grids: Sequence[Grid], keys: Sequence[Key], at: Location) -> Mode
     if header := next((row for row in rows if len(row) > 1 and any(heading_of(cell.text) for cell in row)), None):
         texts = [cell.text for cell in header if cell.text and not heading_of(cell.text)]
         close = [text for text in texts if did_you_mean(text, required)]
-        named = ", ".join(f'{field} = "{text}"' for field, text in zip(required, [*close, *texts]))
+        # Which two columns are the ends of a link is not for a hint to guess.
+        guesses = [*close, *texts] if len(required) == 1 else ["..."] * len(required)
+        named = ", ".join(f'{field} = "{text}"' for field, text in zip(required, guesses))
         hint = f"name the column in braces after the path, as in {{ {named} }}" if named else hint
         at = header[0].at
     wanted = " and a ".join(f"'{field}'" for field in required)
@@ -98,7 +100,8 @@ def read_layout(sheet: Sheet, keys: Sequence[Key], entries: Mapping[str, Entry],
     if "group" in places:
         rows = _named_by_group(rows, places["group"], names[0])
     rows = [row for row in rows if not _is_remark(row, names, sheet.header)]
-    sheet = sheet._replace(rows=rows)
+    notes = [row for row in as_written if sum(bool(cell.text) for cell in row) == 1]
+    sheet = sheet._replace(rows=rows, notes=notes)
     parts = sheet._replace(rows=[row for row in rows if not is_called_total(row, names)] or rows)
     mapped = [(entry, place_of(entry, sheet.header)) for field, entry in entries.items() if field not in places]
     columns = read_columns(parts, units, mapped, places.values(), context)

@@ -8,14 +8,15 @@ from ... import syntax
 from ...findings import Findings
 from .cells import CellReader, is_filled
 from .columns import Column
-from .headings import LIVES
+from .headings import LIVES, heading_of
 from .layout import Layout
 from .sheet import Cell, Row, check_width
-from .stray_units import unit_in, warn_of_lost_unit
-from .totals import adds_up, is_called_summary, is_called_total, is_only_total
+from .stray_units import unit_in, warn_of_lost_unit, warn_of_percentages
+from .totals import adds_up, is_called_result, is_called_summary, is_called_total, is_only_total
 
 _FOOT = 5
 _SHORT = 2_000
+_STATED_LIVES = frozenset(LIVES) - {"probability"}  # Outside a fault tree, that one is a resource.
 
 
 class Record(NamedTuple):
@@ -39,6 +40,16 @@ def _field(column: Column, row: Row, reader: CellReader) -> syntax.Field:
     return syntax.Field(syntax.Name(cell.at, name), column.counter, value)
 
 
+def _second_life(row: Row, layout: Layout) -> tuple[Diagnostic, ...]:
+    lives = [column for column in layout.columns if column.field in _STATED_LIVES and is_filled(row[column.place])]
+    if len(lives) < 2:
+        return ()
+    first, second = lives[:2]
+    message = f"'{row[layout.names[0]].text}' has both {first.field} and {second.field}"
+    hint = f'pick one in braces after the path: {{ {first.field} = "{layout.sheet.header[first.place].text}" }}'
+    return (Diagnostic(message, row[second.place].at, hint),)
+
+
 def _is_total(row: Row, spans: list[list[Row]], layout: Layout, reader: CellReader, findings: Findings) -> bool:
     """Whether a row that is called a total, or has no name, is to be skipped."""
     if "option" in layout.keys and is_filled(row[layout.keys["option"]]):
@@ -50,6 +61,8 @@ def _is_total(row: Row, spans: list[list[Row]], layout: Layout, reader: CellRead
     if adds_up(row, spans, (lives or filled)[0], reader):
         return True
     name = row[layout.names[0]]
+    if heading_of(name.text.casefold().removeprefix("system ")) and is_called_result(row, layout.names):
+        return True  # A result in another measure, such as the MTBF under a column of rates.
     if name.text:
         message = f"'{name.text}' is read as a part, since it is not the total of the rows above it"
         findings.warn(message, name.at, "if it is no part, put # before it")
@@ -64,7 +77,8 @@ def _without_totals(layout: Layout, reader: CellReader, findings: Findings) -> l
     for count, row in enumerate(every_row):
         is_at_foot = 2 <= count >= len(every_row) - _FOOT
         is_unnamed = not any(row[place].text for place in layout.names)
-        if is_unnamed or is_called_total(row, layout.names) or (is_at_foot and is_called_summary(row, layout.names)):
+        is_summary = is_at_foot and (is_called_summary(row, layout.names) or is_called_result(row, layout.names))
+        if is_unnamed or is_summary or is_called_total(row, layout.names):
             # Each comparison with all the rows above takes a pass over them, so only the first few and last get one.
             tries += 1
             spans = [rows[section_start:], rows] if rows else [every_row[1:]]
@@ -83,6 +97,7 @@ def read_records(layout: Layout, findings: Findings) -> Iterator[Record]:
     reader = CellReader(needed, sheet.delimiter)
     for column in columns:
         warn_of_lost_unit(column, sheet, reader, findings)
+        warn_of_percentages(column, sheet, reader, findings)
     for row in _without_totals(layout, reader, findings):
         fields: list[syntax.Field] = []
         faults: tuple[Diagnostic, ...] = ()
@@ -92,6 +107,7 @@ def read_records(layout: Layout, findings: Findings) -> Iterator[Record]:
                     fields.append(_field(column, row, reader))
                 except ModelError as error:
                     faults += error.diagnostics if column.is_needed else ()
+        faults += _second_life(row, layout)
         try:
             check_width(sheet, row)
         except ModelError as error:

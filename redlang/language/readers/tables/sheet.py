@@ -52,12 +52,16 @@ class Header(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """A header, its rows, and the `titles` above. No row is shorter than the header; a longer one has stray cells."""
+    """A header, its rows, the `titles` above it and the `notes` under it.
+
+    No row is shorter than the header; a longer one has stray cells.
+    """
 
     header: Row
     rows: list[Row]
     delimiter: str
     titles: Sequence[Row] = ()
+    notes: Sequence[Row] = ()
 
 
 def trimmed(text: str) -> str:

@@ -18,6 +18,7 @@ _NOT_OF_TIME = re.compile(r"(?i)demand|cycle|start|operation|\bkm|mile")
 _UNIT_IN_TITLE = re.compile(r"\bFITs?\b|(?i:fpmh|\b(?:in|per) (?:min|day|week|month|year|thousand|million|billion|10))")
 # Few parts fail every ten hours, or live less than a day: such numbers have likely lost their unit.
 _UNLIKELY = {"failure_rate": (0.1, math.inf), "mtbf": (1e-300, 24.0)}
+_UNLIKELY_AFR = 0.2
 
 
 def _holds_units(sheet: Sheet, place: int) -> bool:
@@ -82,22 +83,44 @@ def other_table(row: Row, sheet: Sheet, columns: list[Column], name: int) -> Dia
 def _title_with_unit(sheet: Sheet, column: Column) -> Cell | None:
     above = [row[column.place] for row in sheet.titles[-1:] if column.place < len(row)]
     found = [cell for cell in above if (unit := unit_for(column.field, cell.text)) and unit.time_power]
-    return next(iter(found + [cell for row in sheet.titles for cell in row if _UNIT_IN_TITLE.search(cell.text)]), None)
+    found += [cell for row in (*sheet.titles, *sheet.notes) for cell in row if _UNIT_IN_TITLE.search(cell.text)]
+    return next(iter(found), None)
 
 
-def warn_of_lost_unit(column: Column, sheet: Sheet, reader: CellReader, findings: Findings) -> None:
-    """Warn of a time or a rate without a unit, if its size or a title suggests that it is not in hours."""
-    power = time_power_of(column.field)
-    if not power or column.unit.is_stated or column.unit_place is not None:
-        return
-    heading, bare = sheet.header[column.place], []
+def _bare_numbers(column: Column, sheet: Sheet, reader: CellReader) -> list[float]:
+    """The column's numbers other than zero that have no unit of their own."""
+    bare = []
     for row in sheet.rows:
         with suppress(ModelError):
             if is_filled(row[column.place]) and not (reading := reader.read(row[column.place])).unit.is_stated:
                 bare += [reading.number] if reading.number else []
+    return bare
+
+
+def warn_of_lost_unit(column: Column, sheet: Sheet, reader: CellReader, findings: Findings) -> None:
+    """Warn of a time or a rate without a unit, if its size, a title or a note suggests that it is not in hours."""
+    power = time_power_of(column.field)
+    if not power or column.unit.is_stated or column.unit_place is not None:
+        return
+    heading, bare = sheet.header[column.place], _bare_numbers(column, sheet, reader)
     (low, high), title = _UNLIKELY.get(column.field, (0, 0)), _title_with_unit(sheet, column)
     if bare and (title or 2 * sum(low <= number < high for number in bare) >= len(bare)):
-        taken_as, unit = ("in hours", "years") if power > 0 else ("per hour", "FIT")
+        taken_as, units = ("in hours", "years or days") if power > 0 else ("per hour", "FIT, FPMH or per year")
         message = f"the column '{heading.text}' has no unit, so it is read {taken_as}"
-        hint = f'if it is not, give the unit in braces after the path: {{ {column.field} = "{heading.text}" {unit} }}'
-        findings.warn(message + (f", whatever line {title.at.line} says" if title else ""), heading.at, hint)
+        hint = f'if it is not, write {{ {column.field} = "{heading.text}" UNIT }} after the path, with a unit such as '
+        findings.warn(message + (f", whatever line {title.at.line} says" if title else ""), heading.at, hint + units)
+
+
+def warn_of_percentages(column: Column, sheet: Sheet, reader: CellReader, findings: Findings) -> None:
+    """Warn of shares under a heading in percent, and of percentages under `AFR`, which is mostly given so."""
+    heading = sheet.header[column.place]
+    if column.unit.percent and column.field in ("reliability", "availability"):
+        if 0 < (most := max(_bare_numbers(column, sheet, reader), default=0)) <= 1:
+            message = f"the column '{heading.text}' is in percent, so {most:g} is read as {most:g}%"
+            findings.warn(message, heading.at, "if its numbers are shares of 1, take the % out of the heading")
+    elif not column.unit.percent and column.unit.time_power and folded(heading.text) == "afr":
+        most = max(_bare_numbers(column, sheet, reader), default=0)
+        if most >= _UNLIKELY_AFR:
+            message = f"the column '{heading.text}' has no %, so {most:g} is read as {most:.0%} a year"
+            hint = f'for percentages, write {{ failure_rate = "{heading.text}" % per year }} after the path'
+            findings.warn(message, heading.at, hint)

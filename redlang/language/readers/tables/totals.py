@@ -10,10 +10,8 @@ from .columns import Column
 from .sheet import Cell, Row
 
 _TOTAL = re.compile(r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt)\b.{0,40}|.{1,40} (?:sub)?totals?:?")
-_SUMMARY = re.compile(
-    r"(?i)(?:(?:system|overall|average|mean|combined) ?)?"
-    r"(?:mtbf|mttf|failure rate|reliability|availability)?(?: ?\(.*\))?:?"
-)
+_SUMMARY = re.compile(r"(?i)(?:system|overall|average|mean|combined|[Σ∑]|all(?: parts| components)?|)(?: ?\(.*\))?:?")
+_RESULT = re.compile(r"(?i)(?:\S+ ){0,2}(?:mtbf|mttf|failure rate|reliability|availability)(?: ?[(\[].*[)\]])? ?[:=]?")
 _ONLY_TOTAL = re.compile(r"(?i)(?:(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt):?)?")
 _ROUNDING = 0.02
 
@@ -30,8 +28,13 @@ def is_only_total(row: Row, names: Sequence[int]) -> bool:
 
 
 def is_called_summary(row: Row, names: Sequence[int]) -> bool:
-    """Whether a row has a name such as `System` or `MTBF`, which at the foot of a table is seldom a part's."""
+    """Whether a row has a name such as `System`, which at the foot of a table is seldom a part's."""
     return all(_SUMMARY.fullmatch(row[place].text) for place in names)
+
+
+def is_called_result(row: Row, names: Sequence[int]) -> bool:
+    """Whether a row has a name such as `MTBF (h)` or `Board failure rate`."""
+    return all(_RESULT.fullmatch(row[place].text) for place in names)
 
 
 def _number(cell: Cell, column: Column, reader: CellReader) -> float | None:

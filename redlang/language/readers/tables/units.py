@@ -23,7 +23,7 @@ _MULTIPLES = {"thousand": 3, "thousands": 3, "k": 3, "million": 6, "millions": 6
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _FILLER = re.compile(
-    r"\b(?:failures?|faults?|fails|f|events?|repairs?|occ|occurrences?|no|in|of|operating|operation)\b"
+    r"\b(?:failures?|faults?|fails|f|events?|repairs?|occ|occurrences?|no|in|of|op|operating|operation|flight|running)\b"
 )
 _POWER = r"10\^-?\d{1,2}|10-\d{1,2}|1?e[-+]?\d{1,2}|1(?:[, .]?000)*0{0,2}(?![0-9])|" + "|".join(_MULTIPLES)
 _UNIT = re.compile(
@@ -55,6 +55,13 @@ class Unit(NamedTuple):
         """Whether it says anything."""
         return self != NO_UNIT
 
+    def joined(self, other: "Unit") -> "Unit | None":
+        """What the two say of one column, as `AFR` and `%` do; None if they disagree."""
+        if not self.is_stated or not other.is_stated:
+            return self if self.is_stated else other
+        sizes = {unit._replace(percent=False) for unit in (self, other)} - {NO_UNIT} or {NO_UNIT}
+        return sizes.pop()._replace(percent=self.percent or other.percent) if len(sizes) == 1 else None
+
     def applied(self, value: syntax.Node) -> syntax.Node:
         """`value` in this unit."""
         at, size = value.at, self.size
@@ -78,6 +85,11 @@ def narrowed(text: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
+def with_carets(text: str) -> str:
+    """`10^-6`, for `10⁻⁶`."""
+    return re.sub("(?<=[^⁰¹²³⁴⁵⁶⁷⁸⁹⁻])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text).translate(_SUPERSCRIPTS)
+
+
 def _power_of_ten(text: str | None) -> Fraction:
     if not text or text in _MULTIPLES:
         return Fraction(10) ** _MULTIPLES.get(text or "", 0)
@@ -90,14 +102,12 @@ def unit_of(text: str) -> Unit | None:
     """The unit that `text` names, or None if it is not one or could be read two ways."""
     if len(text) > 80:
         return None
-    text = narrowed(text)
-    text = (
-        re.sub("(?<=[^⁰¹²³⁴⁵⁶⁷⁸⁹⁻])(?=[⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", "^", text).translate(_SUPERSCRIPTS).casefold().replace("**", "^")
-    )
+    text = with_carets(narrowed(text)).casefold().replace("**", "^")
     text = re.sub(r"[\s_()\[\]{}*×·:]+|\.(?![0-9]{3})|,(?![0-9]{3})", " ", text).replace("^ ", "^")
     text = re.sub(r"(?:/|\bper) ?(?:unit|part|item|failure)\b", " ", text)
     text = re.sub(r"(?<![a-z])per(?=\W|\d|hour|year|million)", "/", _FILLER.sub(" ", text))
     text = " ".join(text.split()).replace("percent ", "% ")
+    text = re.sub(r"\bm (?=h)", "million ", text)
     match = _UNIT.fullmatch(_SYNONYMS.get(text, text))
     if match is None:
         return None
