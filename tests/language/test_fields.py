@@ -155,3 +155,23 @@ def test_a_price_on_failure_against_every_design(objective, value):
     result = redlang.solve(model_of(f"{AB} path A, B; redundancy all in 1..5; minimize {objective}"))
     values = [value(a, b, 1 - (1 - 0.1**a) * (1 - 0.2**b)) for a in range(1, 6) for b in range(1, 6)]
     assert result.to_dict()["objective"] == close(min(values))
+
+
+@pytest.mark.parametrize(
+    ("goal", "units"),
+    [
+        ("constraint downtime_per_year <= 1 h; minimize cost", 2),
+        ("constraint downtime_per_year <= 50 min; minimize cost", 3),
+        ("minimize cost + 2 * downtime_per_year", 3),
+        ("minimize cost + downtime_per_year", 2),
+    ],
+)
+def test_downtime_can_be_limited_and_priced(goal, units):
+    """Two units are down 0.876 h a year, and three 0.00876 h."""
+    model = model_of(f"component A {{ availability = 99%, cost = 1 }}; path A; redundancy A in 1..5; {goal}")
+    assert redlang.solve(model).units == (units,)
+
+
+def test_a_default_need_or_strategy_gives_way():
+    text = "defaults { need = 2, strategy = cold }; component A { reliability = 0.9 }; path A; redundancy A in 3 need 3"
+    assert redlang.evaluate(model_of(text)).reliability == close(0.729)

@@ -94,3 +94,19 @@ def test_a_hint_for_a_field_keeps_its_unit_and_sense(name, hint):
 )
 def test_a_near_name_of_another_meaning_is_not_offered(text):
     assert "did you mean" not in only_error(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("system parallel(series(A, B), series(B, A))", "blocks of the very same members"),
+        ("component F { reliability = 0.99, cost = 0 }; cause F hits A; system parallel(all)", "leaves out the causes"),
+        (
+            "component F { reliability = 0.99, cost = 0 }; cause F hits A; path A, B; redundancy all in 1..2",
+            "covers the cause 'F'",
+        ),
+    ],
+)
+def test_a_structure_that_says_less_than_it_seems_is_warned_of(text, words):
+    (warning,) = warnings(f"{AB} {text}; constraint cost <= 9")
+    assert words in warning

@@ -85,3 +85,9 @@ def test_a_default_is_passed_over_where_it_has_no_meaning():
 def test_a_redundancy_statement_overrides_default_units():
     model = model_of(AB + "defaults { units = 2 }; path all; redundancy B in 1..4")
     assert [part.redundancy for part in model.components] == [(2, 2), (1, 4)]
+
+
+@pytest.mark.parametrize("neighbour", ["mod(i, 3) + 1", "mod(i - 2, 3) + 1"])
+def test_mod_closes_a_ring_in_either_direction(neighbour):
+    two_of_three_fail = 0.1 * 0.2 + 0.1 * 0.3 + 0.2 * 0.3 - 2 * 0.006
+    assert unreliability(THREE + f"for i in 1..3 {{ path s[i], s[{neighbour}] }}") == close(two_of_three_fail)

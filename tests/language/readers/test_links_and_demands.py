@@ -32,7 +32,7 @@ def works(model):
     [
         ("from,to,reliability", ""),
         ("Source,Target,Reliability", ""),
-        ("x,y,r", '{ from = "x", to = "y", reliability = "r" }'),
+        ("x,y,r", '{ from = "...", to = "...", reliability = "r" }'),
     ],
 )
 def test_links_from_a_table(header, braces):
@@ -75,7 +75,7 @@ def test_gml_with_an_exponent_and_no_point():
     ("file", "text", "cause"),
     [
         ("l.csv", "from,to,reliability\ns,,0.9", r"l\.csv:2:.*a node at each end"),
-        ("l.csv", "x,y,reliability\ns,t,0.9", 'from = "x", to = "y"'),
+        ("l.csv", "x,y,reliability\ns,t,0.9", 'from = "...", to = "..."'),
         ("g.graphml", '<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "expands no XML entities"),
         ("g.graphml", "<graphml><graph>", "not well-formed"),
         ("g.gml", "graph [ edge [ source 0 target 1 ] ]", "cannot be read"),

@@ -50,6 +50,12 @@ def _second_life(row: Row, layout: Layout) -> tuple[Diagnostic, ...]:
     return (Diagnostic(message, row[second.place].at, hint),)
 
 
+def _names_a_measure(row: Row, layout: Layout) -> bool:
+    """Whether a row is a result and no part, such as `System MTBF` under a column of rates."""
+    name = row[layout.names[0]].text
+    return is_called_result(row, layout.names) and heading_of(name.casefold().removeprefix("system ")) is not None
+
+
 def _is_total(row: Row, spans: list[list[Row]], layout: Layout, reader: CellReader, findings: Findings) -> bool:
     """Whether a row that is called a total, or has no name, is to be skipped."""
     if "option" in layout.keys and is_filled(row[layout.keys["option"]]):
@@ -61,8 +67,6 @@ def _is_total(row: Row, spans: list[list[Row]], layout: Layout, reader: CellRead
     if adds_up(row, spans, (lives or filled)[0], reader):
         return True
     name = row[layout.names[0]]
-    if heading_of(name.text.casefold().removeprefix("system ")) and is_called_result(row, layout.names):
-        return True  # A result in another measure, such as the MTBF under a column of rates.
     if name.text:
         message = f"'{name.text}' is read as a part, since it is not the total of the rows above it"
         findings.warn(message, name.at, "if it is no part, put # before it")
@@ -78,6 +82,8 @@ def _without_totals(layout: Layout, reader: CellReader, findings: Findings) -> l
         is_at_foot = 2 <= count >= len(every_row) - _FOOT
         is_unnamed = not any(row[place].text for place in layout.names)
         is_summary = is_at_foot and (is_called_summary(row, layout.names) or is_called_result(row, layout.names))
+        if rows and _names_a_measure(row, layout):
+            continue
         if is_unnamed or is_summary or is_called_total(row, layout.names):
             # Each comparison with all the rows above takes a pass over them, so only the first few and last get one.
             tries += 1
