@@ -9,7 +9,16 @@ sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1] / "ben
 
 def pytest_addoption(parser):
     parser.addoption("--models", type=int, default=120, help="how many random models each soundness test takes")
+    parser.addoption("--study", action="store_true", help="also run the paper's whole experiment")
     parser.addoption("--reference", type=Path, help="a folder with mixed_rap.json and ha_kuo.json")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes the tests that compile the solvers, so that two do not compile the same code at once."""
+    for item in items:
+        if item.path.parent.name in ("analysis", "backends"):
+            item.add_marker(pytest.mark.xdist_group("solvers"))
 
 
 @pytest.fixture

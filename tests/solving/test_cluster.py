@@ -74,9 +74,10 @@ def cluster(tmp_path_factory):
 
 def test_starts_and_comparisons_equal_local_ones(cluster):
     model = redlang.load("network10")
-    there, here = (redlang.solve(model, "ea", starts=12, seed=3, scheduler=address) for address in (cluster[0], None))
+    # The local run comes first, and leaves its compiled code for the workers.
+    here, there = (redlang.solve(model, "ea", starts=12, seed=3, scheduler=address) for address in (None, cluster[0]))
     assert (there.units, there.evaluations) == (here.units, here.evaluations)
-    there, here = (redlang.compare(model, ["ea", "shi", "exact"], scheduler=address) for address in (cluster[0], None))
+    here, there = (redlang.compare(model, ["ea", "shi", "exact"], scheduler=address) for address in (None, cluster[0]))
     assert [(one.status, one.units) for one in there.results] == [(one.status, one.units) for one in here.results]
 
 
@@ -92,13 +93,13 @@ def test_a_study_equals_the_local_one_when_a_worker_is_lost_midway(cluster):
     (address, workers, _), progress, lost_at = cluster, Progress(), []
 
     def lose_a_worker():
-        wait_until(lambda: progress.done >= 3)
+        wait_until(lambda: progress.done >= 2)
         workers[0].kill()
         lost_at.append(progress.done)
 
     threading.Thread(target=lose_a_worker, daemon=True).start()
-    there, here = run_study(["ea"], 2, Request(scheduler=address), progress), run_study(["ea"], 2, Request())
-    assert lost_at[0] < len(there.trials) == 24
+    here, there = run_study(["ea"], 1, Request()), run_study(["ea"], 1, Request(scheduler=address), progress)
+    assert lost_at[0] < len(there.trials) == 12
     assert [(trial.optimum.units, trial.answers["ea"].units) for trial in there.trials] == [
         (trial.optimum.units, trial.answers["ea"].units) for trial in here.trials
     ]

@@ -32,7 +32,7 @@ def works(model):
     [
         ("from,to,reliability", ""),
         ("Source,Target,Reliability", ""),
-        ("x,y,r", '{ from = "...", to = "...", reliability = "r" }'),
+        ("x,y,r", '{ from = "x", to = "y", reliability = "r" }'),
     ],
 )
 def test_links_from_a_table(header, braces):
