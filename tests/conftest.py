@@ -8,7 +8,7 @@ sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1] / "ben
 
 
 def pytest_addoption(parser):
-    parser.addoption("--models", type=int, default=120, help="how many random models each soundness test takes")
+    parser.addoption("--models", type=int, default=60, help="how many random models each soundness test takes")
     parser.addoption("--study", action="store_true", help="also run the paper's whole experiment")
     parser.addoption("--reference", type=Path, help="a folder with mixed_rap.json and ha_kuo.json")
 

@@ -23,7 +23,7 @@ _CONNECT_SECONDS = 4
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 0.6
 _WORKERLESS_SECONDS = 30
-_DASK_LOG = logging.getLogger("distributed.client")
+_DASK_LOGS = [logging.getLogger(f"distributed.{part}") for part in ("client", "batched", "core", "comm.tcp")]
 
 
 def _launcher() -> Callable[[str, bytes | None], tuple[str | None, Any]]:
@@ -88,7 +88,8 @@ class Cluster:
         except (OSError, ValueError, TypeError, TimeoutError) as error:
             hint = "start one with 'dask scheduler', and give its address as tcp://HOST:8786"
             raise ModelError(f"cannot reach a Dask scheduler at '{address}': {error}", hint=hint) from None
-        _DASK_LOG.addFilter(self._is_news)
+        for log in _DASK_LOGS:
+            log.addFilter(self._is_news)
         try:
             self._check_workers()
         except BaseException:
@@ -174,4 +175,5 @@ class Cluster:
         """Disconnect, leaving the cluster running."""
         with contextlib.suppress(Exception):
             self._client.close(timeout=_CONNECT_SECONDS)
-        _DASK_LOG.removeFilter(self._is_news)
+        for log in _DASK_LOGS:
+            log.removeFilter(self._is_news)
