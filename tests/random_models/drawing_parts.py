@@ -20,7 +20,15 @@ _GROWING = (
     "{a} * n * log(n + 1)",
     "max({a}, 2 * n)",
 )
-_UNEVEN = ("{a} / n", "{a} * (n - 3)^2", "{a} * n * 0.8^n", "{a} * min(n, 2)", "9 - {a} * n", "n - 2 * floor(n / 2)")
+_UNEVEN = (
+    "{a} / n",
+    "{a} * (n - 3)^2",
+    "{a} * n * 0.8^n",
+    "{a} * min(n, 2)",
+    "9 - {a} * n",
+    "n - 2 * floor(n / 2)",
+    "{a} * mod(n, 3)",
+)
 _STEEP = ("{a} * (n + exp(n / 4))", "{a} * 2^n", "{a} * n^9", "{a} * exp(n)")
 _OF_BADNESS = ("{a} * n / {x}", "{a} * (n + exp(n / 4)) / {x}^1.5", "n * ({a} + ({x} - 3)^2)", "{a} * n * exp(-{x})")
 QUORUMS = ("floor(n / 2) + 1", "ceil(2 * n / 3)", "max(1, n - 2)")

@@ -1,5 +1,6 @@
 """Works out a formula's text with Python's own parser: to 70 digits for one design, or roughly for arrays of them."""
 
+import operator
 import re
 from functools import cache, lru_cache
 
@@ -18,8 +19,13 @@ def exact(number):
 
 
 _SHARED = ("exp", "log", "sqrt", "ceil", "floor")
-_EXACT = {name: getattr(precise, name) for name in _SHARED} | {"number": exact}
-_ROUGH = {name: getattr(np, name) for name in _SHARED} | {"number": float, "min": np.minimum, "max": np.maximum}
+_EXACT = {name: getattr(precise, name) for name in _SHARED} | {"number": exact, "mod": operator.mod}
+_ROUGH = {name: getattr(np, name) for name in _SHARED} | {
+    "number": float,
+    "mod": np.mod,
+    "min": np.minimum,
+    "max": np.maximum,
+}
 
 
 @cache

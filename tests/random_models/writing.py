@@ -137,7 +137,10 @@ class Writer:
             yield f"constraint {rule.left} {rule.relation} {_plain(rule.limit)}" + " + slack" * (place == 0)
         yield "param slack = 0"
         if case.target is not None:
-            yield f"constraint un{case.measure} <= {case.target}"
+            if case.measure == "availability" and case.target.as_tuple().digits[-1] % 3 == 0:
+                yield f"constraint downtime_per_year <= {case.target * 8760} h"
+            else:
+                yield f"constraint un{case.measure} <= {case.target}"
         if case.most_frequency is not None:
             yield f"constraint failure_frequency <= {case.most_frequency}"
         price = f" + {case.price} * un{case.measure}" * bool(case.price)
