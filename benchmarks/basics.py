@@ -37,8 +37,8 @@ def startup() -> None:
             for place, (name, command) in enumerate(commands.items())
         }
     base = min(runs["numba alone"][1:])[0]
-    rows = ([name, *first, *min(warm), min(warm)[0] / base] for name, (first, *warm) in runs.items())
-    table(["Command", "First run, s", "MB", "Warm, s", "MB", "Warm ÷ numba alone"], rows)
+    rows = ([name, *min(warm), min(warm)[0] / base] for name, (_, *warm) in runs.items())
+    table(["Command", "Warm, s", "MB", "Warm ÷ numba alone"], rows)
 
 
 @numba.njit(_nrt=False)

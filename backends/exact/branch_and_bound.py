@@ -161,7 +161,7 @@ class BranchAndBound:
         weight = (parents.totals[:, : len(surrogate.multipliers)] @ surrogate.multipliers)[children.parent]
         weight += surrogate.weights[waiting.depth][children.row]
         # By weight, coarsely enough that equal totals tie however they were rounded; then by the bound's first bits.
-        coarse = np.rint(weight * (2**22 / (abs(weight).max() or 1.0))).astype(np.int64)
+        coarse = np.rint(weight / (abs(weight).max() or 1.0) * 2**22).astype(np.int64)
         children = children.take(np.argsort(coarse << 40 | children.bound.view(np.int64) >> 23 & 2**40 - 1))
         parts = [children.take(slice(start, start + _TASK_DESIGNS)) for start in range(0, len(weight), _TASK_DESIGNS)]
         done = self._run.workers.map(lambda part: self._unbeaten(waiting, part), parts)

@@ -31,6 +31,7 @@ def _row_frequencies(model: Model, subsystem: int | Pool, contents: Contents, an
         return [filling_frequency(first, fillings.at(row), scenarios) for row in rows]
     if len(rows) * len(any_design) > caps.FREQUENCY_FILLINGS:
         message = f"under a limit on failure_frequency, the part around '{first.name}' has too many designs to score"
+        message += f"; the limit is {caps.FREQUENCY_FILLINGS // len(any_design):,} in a model of this size"
         raise TooLargeError(message, first.location, "end its ranges sooner, or leave the limit out of the search")
     alone = subsystem.structure if isinstance(subsystem, Pool) else Blocks((Gate(1, (subsystem,)),))
     system, design, found = replace(model, structure=alone), list(any_design), []

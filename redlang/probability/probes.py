@@ -42,12 +42,20 @@ def _designs(model: Model, shared: Iterable[str | None], counts: tuple[int, ...]
     def design(turns: list[int], spares: int, mix: bool = False) -> Design:
         return tuple(_filling(component, turn, spares, mix) for component, turn in zip(model.components, turns))
 
+    def uneven(spares: list[int]) -> Design:
+        return tuple(_filling(component, 0, own) for component, own in zip(model.components, spares))
+
+    # A weak subsystem hides the steep ones in series with it, so they are also probed with the others made strong.
+    shared = list(shared)
+    varies = [any({*unknowns_in(option)} & {*shared} for option in each.options) for each in model.components]
+    yield from (uneven([spares if own else counts[-1] for own in varies]) for spares in counts)
+    yield from map(uneven, np.random.default_rng(SEED).choice(counts, (_SHUFFLES, len(varies))).tolist())
     kinds = max(1 + model.has_choices, *(len(component.options) for component in model.components))
     for turn in np.unique(np.linspace(0, kinds - 1, _TURNS).astype(int)).tolist():
         yield from (design([turn] * len(model.components), spares) for spares in counts)
     if kinds == 1:
         return
-    for unknown in list(shared)[:_MOST_FAVOURED]:
+    for unknown in shared[:_MOST_FAVOURED]:
         for last in (False, True):
             yield design([_favouring(component, unknown, last) for component in model.components], counts[-1])
     shuffles = np.random.default_rng(SEED).integers(kinds, size=(_SHUFFLES, len(model.components)))

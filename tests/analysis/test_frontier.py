@@ -115,3 +115,19 @@ def test_a_continuous_choice_gives_a_grid_that_is_never_complete():
     frontier = redlang.frontier(redlang.loads(text), "cost", points=3)
     assert curve(frontier) == [(close(cost, 1e-3), close(1 / cost, 1e-3)) for cost in (18, 34, 50)]
     assert not frontier.is_complete
+
+
+def test_a_chain_of_near_ties_hides_no_point_of_a_complete_curve():
+    text = """
+        component a { unreliability = 0.18, beta = 0.1, cost = 1 }
+        component b { unreliability = 0.32, cost = 3.7 }
+        component c { unreliability = 0.34, cost(n) = 9 * 2^n }
+        system series(parallel(c, a), b)
+        redundancy a in 2..7
+        redundancy b in 1..60
+        redundancy c in 0..100
+    """
+    model = redlang.loads(text)
+    frontier, design = redlang.frontier(model, "cost"), redlang.evaluate(model, {"a": 2, "b": 33, "c": 30})
+    within = [value for cost, value in curve(frontier) if cost <= design.resources["cost"] * (1 + 1e-9)]
+    assert not frontier.is_complete or min(within) <= design.unreliability * (1 + 1e-9)

@@ -120,3 +120,17 @@ def test_a_tested_unit_fails_at_its_rate_while_it_is_up():
     found = redlang.evaluate(redlang.loads(f"component A {{ {unit.fields}, units = 2 }}\nsystem A"))
     expected = time_average(lambda hours: 2e-4 * unit.down(hours) * (1 - unit.down(hours)), [unit], 2000)
     assert found.figures.failure_frequency == close(expected)
+
+
+def test_a_steep_part_is_averaged_well_though_a_weak_one_in_series_hides_it_in_even_designs():
+    model = redlang.loads("""
+        component a { mtbf = 876000, test_interval = 4380 }
+        component b { mtbf = 2400000, mttr = 730 }
+        component c { failure_rate = 0.000004, test_interval = 4380 }
+        component d { mtbf = 1000000, test_interval = 2190 }
+        system series(parallel(a, c, d), b)
+        redundancy a, c in 1..3
+        redundancy b, d in 1..5
+    """)
+    # The integral of the three units' formulas, by mpmath to 30 digits.
+    assert redlang.evaluate(model, {"a": 3, "b": 4, "c": 1, "d": 1}).unreliability == close(6.6803066176373e-13, 1e-9)

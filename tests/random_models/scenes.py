@@ -62,7 +62,7 @@ def nodes_of(draw):
         scores = np.arange(-14, 14, 0.4) if draw.family == "lognormal" else np.arange(-7, 12, 1 / 3)
         values, weights = quantile(draw, scores), np.exp(-(scores**2) / 2)
     elif draw.family == "beta":
-        nodes, weights = special.roots_jacobi(24, numbers[1] - 1, numbers[0] - 1)
+        nodes, weights = special.roots_jacobi(80, numbers[1] - 1, numbers[0] - 1)
         values = (nodes + 1) / 2
     else:
         values, weights = _gauss(numbers, 20)

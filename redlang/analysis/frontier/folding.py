@@ -20,7 +20,7 @@ from ...solving.result import Result
 from ...solving.scoring import UNDERFLOW, Score, check_constraint, score, totals_of
 from ...solving.stop import Stop
 from .points import improving, spread
-from .trade_off import traced_column
+from .trade_off import is_hidden, traced_column
 
 _ALL_SCORED_CELLS = 5000
 _SPOT_CHECKS = 4
@@ -103,9 +103,12 @@ def folded_points(
     is_lost = np.logical_or.accumulate((curve.fails > 0) & (curve.fails < _SMALLEST))
     points = np.flatnonzero((curve.fails <= problem.target) & ~is_lost)
     points = points[improving(curve.fails[points].tolist())]
+    is_whole = not is_lost.any()
     if error := problem.scales[traced_column(problem)].error:
         # Rounding may have stored a design of the same cost as dearer. It is better, so it takes the point's place.
-        points = points[np.diff(curve.cost[points], append=np.inf) > error]
+        costs, points = curve.cost[points], points[np.diff(curve.cost[points], append=np.inf) > error]
+        kept = curve.cost[points]
+        is_whole &= not is_hidden(costs, kept[np.searchsorted(kept, costs)], error)
     chosen = points[spread(curve.cost[points], most_points)]
     designs, is_short = _Designs(problem, curve, chosen, over), len(chosen) * problem.size <= _ALL_SCORED_CELLS
     found: list[Result] = [_Point.at(designs, index, request) for index in range(len(chosen))]
@@ -115,4 +118,4 @@ def folded_points(
         if stop.is_set() or not _agree(found[index], scored, over):
             return None
         found[index] = scored
-    return found, len(chosen) == len(points) and not is_lost.any()
+    return found, len(chosen) == len(points) and is_whole

@@ -19,7 +19,7 @@ from ...solving.solve import solve
 from ...solving.stop import Stop
 from ...solving.supervisor import clock
 from .points import TIE
-from .trade_off import traced_column
+from .trade_off import is_hidden, traced_column
 
 _COARSE_POINTS = 8
 _SHARE_OF_TIME = 0.1
@@ -45,7 +45,7 @@ class Tracer:
         self._answers: list[_Answer] = []
         self._points: dict[float, _Answer] = {}
         self._outdone: set[float] = set()
-        self._is_exhausted = False
+        self._is_exhausted = self._hides_points = False
 
     @property
     def points(self) -> list[Result]:
@@ -55,7 +55,8 @@ class Tracer:
     @property
     def is_complete(self) -> bool:
         """Whether, by proof, no point is missing."""
-        return self._is_exhausted and all(answer.result.is_proven for answer in self._answers)
+        is_proven = all(answer.result.is_proven for answer in self._answers)
+        return self._is_exhausted and is_proven and not self._hides_points
 
     def _within(self, budget: float) -> _Answer:
         if known := next((answer for answer in self._answers if answer.cost <= budget <= answer.budget), None):
@@ -74,11 +75,12 @@ class Tracer:
 
     def _add(self, point: _Answer) -> None:
         """Rounding may have stored a design of the same cost as dearer. If better, it takes the point's place."""
-        error = self._problem.scales[self._column].error
+        error, first = self._problem.scales[self._column].error, point
         while error and (rival := self._within(point.cost + error)).unreliability * (1 + TIE) < point.unreliability:
             self._outdone.add(point.cost)
             self._points[point.cost], point = point, rival
         self._points[point.cost] = point
+        self._hides_points |= is_hidden(first.cost, point.cost, error)
         if error and not rival.result.is_proven and point.result.is_proven:
             self._points[point.cost] = point._replace(
                 result=replace(point.result, status="feasible", bound=None, tolerance=None)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
 
+import numpy as np
+
 from ...lowering.lower import lower
 from ...lowering.problem import Problem
 from ...lowering.quantities import quantities_of
@@ -12,6 +14,7 @@ from ...lowering.ranges import check_ranges_close
 from ...model import Constraint, Model, ModelError, Number, Target, Variable
 from ...model.arithmetic import plain
 from ...model.diagnostics import did_you_mean
+from ...runtime.arrays import Floats
 from ...solving.request import Request
 from ...solving.solve import solve
 
@@ -78,6 +81,14 @@ def end_of(model: Model, over: str, to: float | None) -> Fraction:
     if isinstance(to, Real) and math.isfinite(to):
         return Fraction(str(to))
     raise ModelError(f"the end of a frontier must be a finite number, not {to!r}")
+
+
+def is_hidden(cost: Floats | float, kept: Floats | float, error: float) -> bool:
+    """Whether a point that gave its place to a dearer one is missing, as near-ties can chain past the resolution.
+
+    The costs are as stored. Those up to `cheap_end` do not count, since they are traced again.
+    """
+    return bool(np.any((cost > error / _RESOLUTION) & (kept - cost > 3 * _RESOLUTION * cost)))
 
 
 def cheap_end(problem: Problem) -> Fraction | None:

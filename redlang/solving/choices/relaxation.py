@@ -157,12 +157,13 @@ class Relaxation:
             method="highs-ds",
             options={"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
         )
-        multipliers = np.maximum(-found.ineqlin.marginals, 0.0) / sizes if found.success else 0.0 * sizes
-        if not multipliers[~is_limit].any():
+        with np.errstate(all="ignore"):  # Sizes near underflow give multipliers that no float holds.
+            multipliers = np.maximum(-found.ineqlin.marginals, 0.0) / sizes if found.success else 0.0 * sizes
+            multipliers /= multipliers[~is_limit].sum()
+        if not (np.isfinite(multipliers).all() and multipliers.any()):
             any_blend = cells.take(cells.starts), np.ones(self._problem.size)
             return Blend(*any_blend, np.eye(len(sizes))[-1], math.inf, False)
         is_blended = found.x[:count] > 1e-9
         blended, shares = listed.take(is_blended), found.x[:count][is_blended]
-        multipliers /= multipliers[~is_limit].sum()
         objective, keeps_limits = found.x[-2] * sizes[-1], bool(found.x[-1] <= 1e-9)
         return Blend(blended, shares / blended.totals(shares)[blended.owner], multipliers, objective, keeps_limits)
