@@ -30,7 +30,12 @@ def _row(case: cases.Case) -> list[object]:
     row = [case.name, result.status, f"{result.unreliability / case.unreliability - 1:+.0e}", ours]
     if "cold" in case.name:
         return [*row, "cannot state it", ""]
-    theirs, reliability = timed(partial(cut_off, partial(_by_repyability, case.data), 60))
+    try:
+        theirs, reliability = timed(partial(cut_off, partial(_by_repyability, case.data), 60))
+    except ValueError as error:
+        if "copy vectors" not in str(error):
+            raise
+        return [*row, "gives up", ""]
     if reliability is None:
         return [*row, "cut off at 60", f"over {theirs / ours:.0f}"]
     assert result.unreliability <= (1 - reliability) * (1 + 1e-6), case.name
