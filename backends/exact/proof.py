@@ -7,6 +7,7 @@ steps and not seconds, so that a seed gives one result however fast the machine.
 import itertools
 import math
 
+from redlang.model import Network
 from redlang.plugin import Run
 from redlang.runtime.arrays import Floats
 
@@ -133,6 +134,8 @@ class Proof:
         stars = None if self._is_over else StarSearch(incumbent, self._run)
         is_small = sum(level.states for level in reduced.levels) < _FEW_STATES
         finder, core_stage = None, _LATE_CORE_STAGE if is_small else _FIRST_CORE_STAGE
+        # In a network every link's best row depends on many others, and the search for a core only delays the proof.
+        may_have_core = not (reduced.is_series or isinstance(incumbent.problem.structure, Network))
         for stage in itertools.islice(range(last + 1), stages):
             work = _FIRST_WORK * _GROWTH**stage
             search_work = _SEARCH_SHARE * work + _STEP_WORK * len(reduced.levels)
@@ -140,7 +143,7 @@ class Proof:
                 stars.advance(search_work)
             if stage == 0 and incumbent.rows is None and not self._is_over:
                 self._first_guide(reduced, lagrangian)
-            if stage == core_stage and not reduced.is_series:
+            if stage == core_stage and may_have_core:
                 finder = CoreFinder(reduced, incumbent, self._run, self._guide)
             if stage >= _FIRST_LAGRANGIAN_STAGE:
                 self._anneal(_ANNEALING_SHARE * search_work)
