@@ -19,6 +19,7 @@ from .units import HOURS
 _FIGURES = ("failure_frequency", "downtime_per_year")
 _OF_AVAILABILITY = ("pfd", *_FIGURES)
 _FREQUENCY = Variable("unreliability", "failure_frequency")
+_DOWNTIME = operate("mul", Number(HOURS["y"]), UNRELIABILITY)
 
 
 class Objective(NamedTuple):
@@ -97,7 +98,7 @@ class GoalReader:
         if is_param:
             return None
         if node.builtin == "downtime_per_year":
-            return operate("mul", Number(HOURS["y"]), UNRELIABILITY)
+            return _DOWNTIME
         if node.builtin in _OF_AVAILABILITY:
             return UNRELIABILITY if node.builtin == "pfd" else _FREQUENCY
         if node.text in self._names.places:
@@ -144,6 +145,9 @@ class GoalReader:
             raise ModelError("a target can only ask for at least some reliability or availability", at, hint)
         if not 0 <= -constant / weight <= 1:
             raise ModelError("a reliability or availability target must be between 0 and 1", at, hint)
+        for written, side in ((statement.left, left), (statement.right, right)):
+            if isinstance(written, syntax.Name) and side == _DOWNTIME:
+                return Target(name, -constant / weight, True, at, HOURS["y"])
         return Target(name, -constant / weight, UNRELIABILITY in (left, right), at)
 
     def _named_objective(self, name: syntax.Name, statement: syntax.Objective) -> Objective:

@@ -31,12 +31,16 @@ class Constraint:
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """The system's unreliability may be at most `unreliability`. `as_failure` says that it was written that way."""
+    """The system's unreliability may be at most `unreliability`. `as_failure` says that it was written that way.
+
+    `scale` turns that into what was written: the hours of a year, for a limit on the downtime.
+    """
 
     name: str
     unreliability: Fraction
     as_failure: bool
     location: Location
+    scale: Fraction = Fraction(1)
 
 
 @dataclass(frozen=True, slots=True)

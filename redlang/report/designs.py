@@ -95,7 +95,7 @@ def design_table(design: Evaluation, title: str = "Design") -> Table:
 def _limit_rows(design: Evaluation) -> Iterator[list[str]]:
     for place, check in enumerate(design.score.checks):
         sides = [number(side, 8) for side in (check.value, check.limit)]
-        if check.is_target:
+        if check.is_target and max(check.value or 0, check.limit or 0) <= 1:
             sides = [probability(float(side), float(1 - side), 8) for side in (check.value or 0, check.limit or 0)]
         remark = "BROKEN" if not check.holds else "binds" * (place in design.margins.binding)
         yield [check.name, *sides, number(check.slack, 6), remark]

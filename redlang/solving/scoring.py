@@ -108,7 +108,8 @@ def _check_target(target: Target, unreliability: Fraction, is_exact: bool) -> Ch
     if not is_exact and abs(slack) <= 2 * TARGET_TOLERANCE * target.unreliability:
         slack = Fraction(0)
     if target.as_failure:
-        return Check(target.name, "<=", unreliability, target.unreliability, slack, is_target=True)
+        value, limit, slack = (target.scale * each for each in (unreliability, target.unreliability, slack))
+        return Check(target.name, "<=", value, limit, slack, is_target=True)
     return Check(target.name, ">=", 1 - unreliability, 1 - target.unreliability, slack, is_target=True)
 
 

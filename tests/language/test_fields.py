@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from helpers import close
@@ -175,3 +176,8 @@ def test_downtime_can_be_limited_and_priced(goal, units):
 def test_a_default_need_or_strategy_gives_way():
     text = "defaults { need = 2, strategy = cold }; component A { reliability = 0.9 }; path A; redundancy A in 3 need 3"
     assert redlang.evaluate(model_of(text)).reliability == close(0.729)
+
+
+def test_a_limit_on_downtime_is_shown_in_hours(cli):
+    Path("m.red").write_text("component A { availability = 99% }\npath A\nconstraint downtime_per_year <= 4 d")
+    assert "4 d 87.6 96 8.4" in cli("run", "m.red").prose
