@@ -49,7 +49,7 @@ def test_deep_models_agree_with_brute_force(request, splits):
 
 
 def test_wider_models_agree_with_exact(request, splits):
-    for seed in range(request.config.getoption("--models") // 15):
+    for seed in range(max(8, request.config.getoption("--models") // 15)):
         model = wide_model(seed, 14 + seed % 11, 1 + seed % 3, kinds=(None, 3, None, None, 2)[seed % 5])
         expected = solved(model.text, "exact").unreliability
         result = solved(model.text)
