@@ -1,6 +1,6 @@
 """The designs that a model's scenarios are fitted to. They must be as hard to average as any that a search can meet."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,32 +38,32 @@ def _favouring(component: Component, unknown: str | None, last: bool) -> int:
     return users[-last] if users else 0
 
 
-def _designs(model: Model, shared: Iterable[str | None], counts: tuple[int, ...]) -> Iterator[Design]:
-    def design(turns: list[int], spares: int, mix: bool = False) -> Design:
-        return tuple(_filling(component, turn, spares, mix) for component, turn in zip(model.components, turns))
+def _designs(model: Model, shared: list[str | None], counts: tuple[int, ...]) -> Iterator[Design]:
+    size = len(model.components)
 
-    def uneven(spares: list[int]) -> Design:
-        return tuple(_filling(component, 0, own) for component, own in zip(model.components, spares))
+    def design(turns: list[int], spares: list[int], mix: bool = False) -> Design:
+        return tuple(_filling(each, turn, own, mix) for each, turn, own in zip(model.components, turns, spares))
 
     # A weak subsystem hides the steep ones in series with it, so they are also probed with the others made strong.
-    shared = list(shared)
     varies = [any({*unknowns_in(option)} & {*shared} for option in each.options) for each in model.components]
-    yield from (uneven([spares if own else counts[-1] for own in varies]) for spares in counts)
-    yield from map(uneven, np.random.default_rng(SEED).choice(counts, (_SHUFFLES, len(varies))).tolist())
+    for spares in counts:
+        yield design([0] * size, [spares if own else counts[-1] for own in varies])
+    for uneven in np.random.default_rng(SEED).choice(counts, (_SHUFFLES, size)).tolist():
+        yield design([0] * size, uneven)
     kinds = max(1 + model.has_choices, *(len(component.options) for component in model.components))
     for turn in np.unique(np.linspace(0, kinds - 1, _TURNS).astype(int)).tolist():
-        yield from (design([turn] * len(model.components), spares) for spares in counts)
+        yield from (design([turn] * size, [spares] * size) for spares in counts)
     if kinds == 1:
         return
     for unknown in shared[:_MOST_FAVOURED]:
         for last in (False, True):
-            yield design([_favouring(component, unknown, last) for component in model.components], counts[-1])
-    shuffles = np.random.default_rng(SEED).integers(kinds, size=(_SHUFFLES, len(model.components)))
+            yield design([_favouring(component, unknown, last) for component in model.components], [counts[-1]] * size)
+    shuffles = np.random.default_rng(SEED).integers(kinds, size=(_SHUFFLES, size))
     for number, turns in enumerate(shuffles.tolist()):
-        yield design(turns, counts[-1 if number % 2 else 1], mix=True)
+        yield design(turns, [counts[-1 if number % 2 else 1]] * size, mix=True)
 
 
-def probed_designs(model: Model, shared: Iterable[str | None], counts: tuple[int, ...]) -> list[Design]:
+def probed_designs(model: Model, shared: list[str | None], counts: tuple[int, ...]) -> list[Design]:
     """Designs with each of the `counts` of spares, which make the integrand steeper.
 
     The options are taken in turn, then so that all depend on the same `shared` unknown, and then shuffled and mixed.

@@ -106,7 +106,8 @@ def folded_points(
     is_whole = not is_lost.any()
     if error := problem.scales[traced_column(problem)].error:
         # Rounding may have stored a design of the same cost as dearer. It is better, so it takes the point's place.
-        costs, points = curve.cost[points], points[np.diff(curve.cost[points], append=np.inf) > error]
+        costs = curve.cost[points]
+        points = points[np.diff(costs, append=np.inf) > error]
         kept = curve.cost[points]
         is_whole &= not is_hidden(costs, kept[np.searchsorted(kept, costs)], error)
     chosen = points[spread(curve.cost[points], most_points)]
